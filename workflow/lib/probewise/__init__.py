@@ -1,0 +1,50 @@
+"""probewise: array weights, variance functions and probe-level tests for microarrays."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from probewise.errors import InputError
+
+if TYPE_CHECKING:
+    from probewise.api import (
+        array_weights,
+        lmw,
+        moderated_t,
+        plw,
+        read_cel,
+        read_layout,
+        rma,
+        variance_function,
+    )
+
+__version__ = "0.1.0"
+__all__ = [
+    "SNAKEFILE",
+    "InputError",
+    "array_weights",
+    "lmw",
+    "moderated_t",
+    "plw",
+    "read_cel",
+    "read_layout",
+    "rma",
+    "variance_function",
+]
+
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel carries the workflow inside the package; in a clone the package lies inside the workflow.
+WORKFLOW_ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parents[2]
+SNAKEFILE = str(WORKFLOW_ROOT / "Snakefile")
+
+
+def __getattr__(name: str) -> Any:
+    """Import the numerical code on first use, so that each job loads only what it needs."""
+    if name in __all__:
+        from probewise import api
+
+        return getattr(api, name)
+    raise AttributeError(f"module 'probewise' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""The statistical methods, on arrays alone: no file, config or Snakemake."""

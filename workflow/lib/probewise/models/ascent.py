@@ -1,0 +1,90 @@
+"""The guarded, accelerated climb that both steps of the PLW fit share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from probewise import notes
+from probewise.arrays import Matrix, Vector
+
+MOST_ITERATIONS = 100
+TOLERANCE = 1e-7
+_MEMORY = 4
+
+
+@dataclass(frozen=True)
+class Summit:
+    point: Vector
+    iterations: int
+    converged: bool
+
+
+def climb(
+    evaluate: Callable[[Vector], tuple[float, Vector]],
+    start: Vector,
+    name: str,
+    allowed: Callable[[Vector], Vector] = lambda point: point,
+) -> Summit:
+    """Maximise a likelihood, given a function that returns it and proposes an uphill step.
+
+    Near the top, the last few proposals are extrapolated (Anderson mixing). A move that lowers the
+    likelihood is replaced by the plain step, halved until it does not. Every pass over the data
+    counts as an iteration. `allowed` brings a point back within bounds.
+    """
+    point, (height, step) = start, evaluate(start)
+    history: list[tuple[Vector, Vector]] = []
+    fraction = 1.0
+    for iteration in range(1, MOST_ITERATIONS):
+        size = float(np.abs(step).max())
+        notes.progress(f"{name}: iteration {iteration}, step {size:.1e}")
+        if size < TOLERANCE:
+            return Summit(allowed(point + step), iteration, True)
+        trial = allowed(point + fraction * _mixed(point, step, history))
+        new_height, new_step = evaluate(trial)
+        if new_height >= height - 1e-12 * abs(height):
+            history = [*history[1 - _MEMORY :], (point, step)] if size < 0.5 else []
+            point, height, step, fraction = trial, new_height, new_step, 1.0
+        elif history:
+            history = []
+        else:
+            fraction /= 2
+    notes.warn(f"{name} did not converge in {MOST_ITERATIONS} iterations.")
+    return Summit(point, MOST_ITERATIONS, False)
+
+
+def _mixed(point: Vector, step: Vector, history: list[tuple[Vector, Vector]]) -> Vector:
+    if not history:
+        return step
+    moves, changes = np.transpose([(point - was, step - did) for was, did in history], (1, 2, 0))
+    shares = np.linalg.lstsq(changes, step, rcond=1e-8)[0]
+    mixed = step - (moves + changes) @ shares
+    return mixed if np.abs(mixed).max() < 2 else step
+
+
+def spectral(function: Callable[[Vector], Vector], matrix: Matrix) -> Matrix:
+    """Apply a function to a symmetric matrix, through its eigenvalues."""
+    values, vectors = np.linalg.eigh(matrix)
+    return (vectors * function(values)) @ vectors.T
+
+
+def whitening(log_covariance: Vector) -> Matrix:
+    """Return Sigma^(-1/2) from the flattened matrix logarithm of Sigma."""
+    size = round(len(log_covariance) ** 0.5)
+    return spectral(lambda values: np.exp(-values / 2), log_covariance.reshape(size, size))
+
+
+def covariance_step(log_covariance: Vector, scatter: Matrix, shape: float, scale: float) -> Vector:
+    """Return the move in log Sigma towards a weighted scatter matrix of whitened data.
+
+    With `shape` and `scale` 1 this is the EM update. EM falls short by known factors, which the
+    two arguments restore: one for the determinant, one for everything else.
+    """
+
+    def stretch(values: Vector) -> Vector:
+        logs = np.log(np.maximum(values, 1e-12))
+        size = np.log(values.mean())
+        return np.exp(shape * (logs - logs.mean()) + np.clip(scale * size, -3, 3))
+
+    root = whitening(-log_covariance)
+    return spectral(np.log, root @ spectral(stretch, scatter) @ root).ravel() - log_covariance

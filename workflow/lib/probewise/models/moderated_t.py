@@ -1,0 +1,63 @@
+"""The moderated t (Smyth 2004), with a prior variance that may follow intensity."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import digamma, polygamma
+
+from probewise.arrays import Vector
+from probewise.models.linear import LinearFit
+from probewise.models.prior import Prior, require_variances
+from probewise.models.scores import Scores, moderated_statistic, two_sided
+from probewise.models.spline import natural_basis, quantile_knots
+
+
+@dataclass(frozen=True)
+class ModeratedT:
+    scores: Scores
+    prior: Prior
+
+
+def inverse_trigamma(target: float) -> float:
+    """Solve trigamma(x) = target by bisection, between the bounds 1/x and 1/x + 1/x^2."""
+    low, high = 1 / target, (1 + np.sqrt(1 + 4 * target)) / (2 * target)
+    for _ in range(60):
+        middle = (low + high) / 2
+        low, high = (middle, high) if polygamma(1, middle) > target else (low, middle)
+    return float(low)
+
+
+def log_variance_moments(df: Vector) -> tuple[Vector, float]:
+    """Return the mean of log(s^2 / sigma^2) for each feature, and its variance over them all."""
+    counts = np.bincount(df.astype(np.intp))
+    half = np.maximum(np.arange(len(counts)), 1) / 2
+    bias = digamma(half) - np.log(half)
+    return bias[df.astype(np.intp)], float(counts @ polygamma(1, half) / len(df))
+
+
+def moment_prior(fit: LinearFit, intensity: Vector | None) -> Prior:
+    """Match the mean and the spread of the log variances to those of a scaled F."""
+    used = fit.varies if intensity is None else fit.varies & ~np.isnan(intensity)
+    count = require_variances(used)
+    variance = fit.variance[used]
+    bias, sampling_spread = log_variance_moments(fit.df[used])
+    centred = np.log(np.maximum(variance, 1e-5 * np.median(variance))) - bias
+
+    x = np.zeros(count) if intensity is None else intensity[used]
+    knots = quantile_knots(x, 4 if count >= 30 else 3 if count >= 6 else 2)
+    basis = natural_basis(x, knots)
+    curve = np.linalg.lstsq(basis.T @ basis, centred @ basis, rcond=1e-12)[0]
+    spread = ((centred - basis @ curve) ** 2).sum() / (count - len(curve))
+    if spread <= sampling_spread:
+        return Prior(knots, curve, np.inf, count)
+    half_df = inverse_trigamma(spread - sampling_spread)
+    return Prior(knots, curve + digamma(half_df) - np.log(half_df), 2 * half_df, count)
+
+
+def moderated_t(fit: LinearFit, intensity: Vector | None) -> ModeratedT:
+    """Test a fitted contrast. Without `intensity`, all features share one prior variance."""
+    prior = moment_prior(fit, intensity)
+    at = np.zeros(len(fit.df)) if intensity is None else intensity
+    statistic = moderated_statistic(fit, prior.variance(at), prior.df)
+    df = np.minimum(prior.df + fit.df, fit.df.sum())
+    return ModeratedT(Scores.of(fit.estimate, statistic, two_sided(statistic, df)), prior)

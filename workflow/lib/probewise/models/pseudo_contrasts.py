@@ -1,0 +1,77 @@
+"""Statistics that follow the null hypothesis by construction, made from the residuals.
+
+A random direction in the whitened residual space, shared by all probes, acts as a contrast that
+no regulation can reach. The probes of a set are as correlated along it as along the real one.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from probewise.arrays import Index, Matrix, ratio
+from probewise.models.ascent import spectral
+from probewise.models.full_covariance import fill_gaps, gaps, invert_gaps, precision
+from probewise.models.linear import LinearModel, Projection, column_space, observed, residual_space
+from probewise.models.lmw import Lmw
+
+
+@dataclass(frozen=True)
+class PseudoContrasts:
+    model: LinearModel
+    test: Lmw
+
+    def statistics(self, noise: Matrix) -> Callable[[Index], Matrix]:
+        """Return a function from probes to their t along each column of noise (arrays x draws)."""
+        project = self._weighted(noise) if self.test.prior.covariance is None else self._full(noise)
+        fit, spread = self.test.fit, 1 / self.test.prior.df
+
+        def statistics(rows: Index) -> Matrix:
+            # The direction is taken out of the residuals, and one degree of freedom with it.
+            along = project(rows).astype(np.float32)
+            scale = self.test.prior_variance[rows] + spread * fit.sum_of_squares[rows]
+            along *= np.sqrt(1 / scale, dtype=np.float32)[:, None]
+            rest = np.maximum(1 - spread * along * along, 1e-6)
+            along /= np.sqrt(rest, out=rest)
+            return along * np.sqrt(1 + spread * (fit.df[rows] - 1), dtype=np.float32)[:, None]
+
+        return statistics
+
+    def _weighted(self, noise: Matrix) -> Callable[[Index], Matrix]:
+        basis = column_space(self.model.design)
+        covariates = noise / np.sqrt(self.model.array_weights)[:, None]
+        crossed = (basis[:, :, None] * covariates[:, None, :]).reshape(len(basis), -1)
+
+        def project(rows: Index) -> Matrix:
+            values, weights = self.model.block(rows)
+            projection = Projection.of(basis, weights)
+            overlap = (weights @ crossed).reshape(len(weights), basis.shape[1], -1)
+            explained = (overlap * (projection.inverse @ overlap)).sum(axis=1)
+            residuals = (values - projection.fitted(values)) * weights
+            return residuals @ covariates * _inverse_root(weights @ covariates**2 - explained)
+
+        return project
+
+    def _full(self, noise: Matrix) -> Callable[[Index], Matrix]:
+        assert self.test.prior.covariance is not None
+        space = residual_space(self.model.design)
+        form = precision(space, self.test.prior.covariance)
+        loadings = space @ spectral(lambda roots: roots**-0.5, self.test.prior.covariance)
+        directions = space.T @ noise
+        loadings, length = loadings @ directions, (directions**2).sum(axis=0)
+        spots = self.model.spot_weights
+
+        def project(rows: Index) -> Matrix:
+            values = observed(self.model.values[rows], None if spots is None else spots[rows])
+            along = fill_gaps(values, form)[0] @ (loadings / np.sqrt(length))
+            for incomplete, columns in gaps(values):
+                part = loadings[columns]
+                lost = (part * (invert_gaps(form, columns)[0] @ part)).sum(axis=1)
+                along[incomplete] *= _inverse_root(1 - lost / length)
+            return along
+
+        return project
+
+
+def _inverse_root(squares: Matrix) -> Matrix:
+    return np.sqrt(ratio(1.0, squares, otherwise=0.0))

@@ -1,0 +1,42 @@
+"""Natural cubic splines of intensity."""
+
+import numpy as np
+
+from probewise.arrays import Matrix, Vector
+
+
+def natural_basis(x: Vector, knots: Vector) -> Matrix:
+    """Return a basis of the cubic splines that are linear beyond the outer knots.
+
+    Column k is the spline that is 1 at knot k and 0 at the others, so coefficients are the curve's
+    values at the knots and the columns sum to 1. Fewer than two knots give a constant.
+    """
+    count = len(knots)
+    if count < 2:
+        return np.ones((len(x), 1))
+    gaps, values = np.diff(knots), np.eye(count)
+    chords = np.diff(values, axis=0) / gaps[:, None]
+    curvature = np.zeros((count, count))
+    if count > 2:
+        beside = np.diag(gaps[1:-1], 1)
+        continuity = np.diag(2 * (gaps[:-1] + gaps[1:])) + beside + beside.T
+        curvature[1:-1] = np.linalg.solve(continuity, 6 * np.diff(chords, axis=0))
+    slopes = chords - gaps[:, None] * (2 * curvature[:-1] + curvature[1:]) / 6
+    jerks = np.diff(curvature, axis=0) / gaps[:, None]
+
+    inside = np.clip(x, knots[0], knots[-1])
+    piece = np.clip(np.searchsorted(knots, inside) - 1, 0, count - 2)
+    along = (inside - knots[piece])[:, None]
+    bend, jerk = curvature[piece], jerks[piece]
+    basis = values[piece] + along * (slopes[piece] + along * (bend / 2 + along * jerk / 6))
+    return basis + (x - inside)[:, None] * (slopes[piece] + along * (bend + along * jerk / 2))
+
+
+def quantile_knots(x: Vector, count: int, margin: float = 0.0) -> Vector:
+    """Return up to `count` distinct knots at even quantiles, leaving `margin` at either end."""
+    if count < 2:
+        return np.empty(0)
+    knots = np.quantile(np.sort(x), np.linspace(margin, 1 - margin, count))
+    least_gap = max(1e-3 * (knots[-1] - knots[0]), 1e-6)
+    knots = knots[np.diff(knots, prepend=-np.inf) > least_gap]
+    return knots if len(knots) > 1 else np.empty(0)

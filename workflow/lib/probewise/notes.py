@@ -1,0 +1,52 @@
+"""What a run decides, drops or fails at, on its way to the log and the report.
+
+Library code calls `tell` for a decision and `warn` for something the user should check. Both are
+ordinary `logging` records; `collect` gathers them for a job's record.
+"""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+NOTICE = logging.INFO + 5
+logging.addLevelName(NOTICE, "NOTICE")
+log = logging.getLogger("probewise")
+
+Note = dict[str, str]
+
+
+def tell(text: str) -> None:
+    log.log(NOTICE, "%s", text)
+
+
+def warn(text: str) -> None:
+    log.warning("%s", text)
+
+
+def progress(text: str) -> None:
+    """Write to the log alone."""
+    log.info("%s", text)
+
+
+class _Collector(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__(NOTICE)
+        self.notes: list[Note] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        note = {"level": record.levelname.lower(), "text": record.getMessage()}
+        if record.levelno <= logging.WARNING and note not in self.notes:
+            self.notes.append(note)
+
+
+@contextmanager
+def collect() -> Iterator[list[Note]]:
+    """Yield a list that fills with each distinct notice and warning."""
+    collector, level = _Collector(), log.level
+    log.addHandler(collector)
+    log.setLevel(min(log.getEffectiveLevel(), NOTICE))
+    try:
+        yield collector.notes
+    finally:
+        log.removeHandler(collector)
+        log.setLevel(level)

@@ -1,0 +1,1 @@
+"""Background correction, normalisation and probe-set summaries, on arrays alone."""

@@ -1,0 +1,55 @@
+"""Normalisation between arrays. The matrices are changed in place, for they can be very large."""
+
+import numpy as np
+
+from probewise import parallel
+from probewise.arrays import Matrix, Vector, sorted_median
+
+
+def _stretched(ordered: Vector, count: int) -> Vector:
+    if len(ordered) == count:
+        return ordered
+    return np.interp(np.linspace(0, len(ordered) - 1, count), np.arange(len(ordered)), ordered)
+
+
+def quantile_normalize(values: Matrix) -> None:
+    """Give every array the mean of the sorted arrays (Bolstad et al. 2003).
+
+    Ties take their average rank. An array with missing values is matched by quantile.
+    """
+    count, arrays = values.shape
+
+    def sorted_column(column: int) -> tuple[Vector, int]:
+        ordered = np.sort(values[:, column])
+        ordered = ordered[~np.isnan(ordered)]
+        return (_stretched(ordered, count), 1) if len(ordered) else (np.zeros(count), 0)
+
+    target, present = parallel.total(sorted_column, range(arrays), batch=8)
+    target /= max(present, 1)
+
+    def replace_column(column: int) -> None:
+        seen = np.flatnonzero(~np.isnan(values[:, column]))
+        order = seen[np.argsort(values[seen, column])]
+        starts = np.flatnonzero(np.diff(values[order, column], prepend=-np.inf))
+        lengths = np.diff(starts, append=len(order))
+        ranks = (starts + (lengths - 1) / 2) * ((count - 1) / max(len(order) - 1, 1))
+        values[order, column] = np.repeat(np.interp(ranks, np.arange(count), target), lengths)
+
+    parallel.each(replace_column, range(arrays))
+
+
+def median_normalize(log_values: Matrix) -> None:
+    """Shift every array to the mean of the arrays' medians."""
+    medians = np.array([sorted_median(column, axis=0) for column in log_values.T])
+    log_values -= medians - medians[~np.isnan(medians)].mean()
+
+
+def log2_in_place(values: Matrix) -> int:
+    """Take logs. Values that have none become missing; return how many did."""
+    lost = 0
+    for column in values.T:
+        unusable = column <= 0
+        lost += int(unusable.sum())
+        column[unusable] = np.nan
+        np.log2(column, out=column)
+    return lost
