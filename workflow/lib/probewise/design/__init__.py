@@ -1,0 +1,1 @@
+"""From the sample sheet to a design matrix and contrasts."""

@@ -1,0 +1,176 @@
+"""One-channel designs, from a model formula over the columns of the sample sheet."""
+
+import itertools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from formulaic import Formula
+from formulaic.errors import FormulaicError
+
+from probewise import notes
+from probewise.arrays import Matrix, Vector
+from probewise.design import model
+from probewise.design.model import Design, Spec
+from probewise.design.sheet import Sheet, match_level
+from probewise.errors import InputError, listed, raise_all
+
+
+def _parse(text: str) -> Any:
+    try:
+        formula = Formula(text.strip().removeprefix("~"))
+        factors = [factor for term in formula for factor in term.factors]
+    except (FormulaicError, SyntaxError, AttributeError, TypeError, ValueError) as error:
+        reason = str(error).splitlines()[0] if isinstance(error, FormulaicError) else "bad syntax"
+        raise InputError(
+            f'design.formula "{text}" cannot be read ({reason}). Write it like "~ batch + group", '
+            "with `backticks` around a name that has spaces."
+        ) from None
+    # formulaic would run anything else as Python.
+    code = [factor.expr for factor in factors if factor.eval_method.value == "python"]
+    if code or not factors:
+        raise InputError(
+            f'design.formula "{text}" may hold only column names joined by + : and *, not '
+            f"{listed(code) or 'nothing'}. Columns are categorical unless listed in design.numeric; "
+            "put a transformed covariate in a column of its own."
+        )
+    return formula
+
+
+@dataclass(frozen=True)
+class _Model:
+    sheet: Sheet
+    frame: pd.DataFrame
+    """The formula's variables, under the formula's spelling of their names."""
+    terms: list[list[str]]
+    spec: Any
+    matrix: Matrix
+
+    def levels(self, variable: str) -> list[str] | None:
+        column = self.frame[variable]
+        return list(column.cat.categories) if column.dtype == "category" else None
+
+    def partners(self, variable: str) -> list[str]:
+        """Return the variables that interact with this one."""
+        names = (name for term in self.terms if variable in term for name in term)
+        return [name for name in dict.fromkeys(names) if name != variable]
+
+    def variable(self, wanted: object, where: str) -> str:
+        column = self.sheet.name_of(str(wanted), where)
+        for name in self.frame:
+            if self.sheet.name_of(name, where) == column:
+                return str(name)
+        raise InputError(f'{where}: "{wanted}" is not in design.formula. Add it there.')
+
+    def value(self, variable: str, wanted: Any, where: str) -> Any:
+        if levels := self.levels(variable):
+            return match_level(wanted, levels, f'{where}, column "{variable}"')
+        if isinstance(wanted, str):
+            raise InputError(f'{where}: "{variable}" is numeric, so "{wanted}" must be a number.')
+        return float(wanted)
+
+    def mean_row(self, fixed: dict[str, Any], varied: list[str]) -> Vector:
+        """Return the design's row at `fixed`, averaged evenly over the levels of `varied`."""
+        choices = {}
+        for name, column in self.frame.items():
+            levels = self.levels(name) or [column.mean()]
+            choices[name] = [fixed[name]] if name in fixed else levels[: None if name in varied else 1]
+        grid = pd.DataFrame(itertools.product(*choices.values()), columns=list(choices))
+        grid = grid.astype(self.frame.dtypes.to_dict())
+        return np.asarray(self.spec.get_model_matrix(grid, context={}), float).mean(axis=0)
+
+    def main_factor(self) -> str | None:
+        """Return `group` if the formula has it, else its last categorical variable."""
+        factors = [str(name) for name in self.frame if self.levels(name)]
+        return next((n for n in factors if n.lower() == "group"), factors[-1] if factors else None)
+
+    def resolve(self, spec: Spec, where: str) -> tuple[str, Vector]:
+        if "coefficients" in spec:
+            return model.from_coefficients(spec, list(self.spec.column_names), where)
+        if "factor" not in spec and len(self.frame.columns) != 1:
+            raise InputError(f"{where}: give its factor, one of {listed(self.frame)}.")
+        factor = self.variable(spec.get("factor", self.frame.columns[0]), where)
+        level, reference = (self.value(factor, spec[k], where) for k in ("level", "reference"))
+        within = {self.variable(name, where): value for name, value in spec.get("within", {}).items()}
+        within = {name: self.value(name, value, where) for name, value in within.items()}
+        varied = [name for name in self.partners(factor) if name not in within]
+        vector = self.mean_row(within | {factor: level}, varied)
+        vector -= self.mean_row(within | {factor: reference}, varied)
+        description = f"{level} against {reference}"
+        description += "".join(f", where {name} is {value}" for name, value in within.items())
+        return description + (f", averaged over {' and '.join(varied)}" if varied else ""), vector
+
+    def default_contrasts(self) -> dict[str, Spec]:
+        if factor := self.main_factor():
+            notes.tell(f'No contrasts were given, so each level of "{factor}" is tested against the first.')
+            return model.against_first(self.levels(factor) or [], {"factor": factor})
+        column = self.spec.column_names[-1]
+        notes.tell(f'No contrasts were given, so the coefficient "{column}" is tested.')
+        return {column: {"coefficients": {column: 1}}}
+
+
+def _frame(sheet: Sheet, variables: list[str], numeric: list[str]) -> pd.DataFrame:
+    numeric = [sheet.name_of(name, "design.numeric") for name in numeric]
+    frame, problems = pd.DataFrame(index=range(len(sheet.lines))), []
+    for variable in variables:
+        try:
+            name = sheet.name_of(variable, "design.formula")
+            cells = sheet.columns[name]
+            if name in numeric:
+                frame[variable] = sheet.numbers(name)
+                continue
+            raise_all(sheet.level_problems(name))
+        except InputError as error:
+            problems.append(str(error))
+            continue
+        if len(set(cells)) < 2:
+            problems.append(
+                f'{sheet.path}: the column "{name}" has the single level "{cells[0]}", so it '
+                "cannot be compared or adjusted for. Correct it, or take it out of design.formula."
+            )
+        frame[variable] = pd.Categorical(cells, list(dict.fromkeys(cells)))
+    raise_all(problems)
+    return frame
+
+
+def _require_identifiable(fitted: _Model, text: str) -> None:
+    matrix = fitted.matrix
+    kept = model.independent_columns(matrix)
+    if len(kept) < matrix.shape[1]:
+        aliased = [column for column in range(matrix.shape[1]) if column not in kept]
+        shares = np.linalg.lstsq(matrix[:, kept], matrix[:, aliased], rcond=None)[0]
+        involved = {*aliased, *np.array(kept, dtype=int)[np.abs(shares).max(axis=1) > 1e-8]}
+        terms = [str(t) for t, columns in fitted.spec.term_indices.items() if involved & set(columns)]
+        names = [fitted.spec.column_names[column] for column in aliased]
+        raise InputError(
+            f'The design "{text}" is confounded: the terms {listed(t for t in terms if t != "1")} '
+            f"cannot be told apart, so {listed(names, 5)} cannot be estimated. Some combination "
+            "of their levels has no array. Remove one of the terms from design.formula."
+        )
+    model.require_replication(*matrix.shape, f'the design "{text}"')
+
+
+def formula_design(sheet: Sheet, settings: Spec, contrasts: dict[Any, Spec]) -> Design:
+    """Code each factor against its first level in the sheet, and resolve the contrasts."""
+    text = settings["formula"]
+    formula = _parse(text)
+    terms = [[f.expr for f in term.factors if f.eval_method.value == "lookup"] for term in formula]
+    frame = _frame(sheet, list(dict.fromkeys(itertools.chain(*terms))), settings["numeric"])
+    coded = formula.get_model_matrix(frame, context={})
+    fitted = _Model(sheet, frame, terms, coded.model_spec, np.asarray(coded, float))
+    _require_identifiable(fitted, text)
+
+    factor = fitted.main_factor()
+    grouping = [name for name in (factor, *fitted.partners(factor)) if fitted.levels(name)] if factor else []
+    groups = [", ".join(frame.loc[row, grouping]) or "all" for row in frame.index]
+    nuisance = [
+        column
+        for term, columns in fitted.spec.term_indices.items()
+        if str(term) != "1" and not {f.expr for f in term.factors} <= set(grouping)
+        for column in columns
+    ]
+    specs = contrasts or fitted.default_contrasts()
+    resolved = model.resolve_contrasts(specs, fitted.resolve, announce=bool(contrasts))
+    columns = list(fitted.spec.column_names)
+    return Design(text, columns, fitted.matrix.tolist(), groups, nuisance, resolved)

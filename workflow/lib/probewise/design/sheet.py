@@ -1,0 +1,103 @@
+"""The sample sheet's content, and what can be wrong with its columns."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from probewise import notes
+from probewise.errors import InputError, did_you_mean, listed, raise_all
+
+_TRUE, _FALSE = ("true", "yes", "on"), ("false", "no", "off")
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\s_.-]+", "", unicodedata.normalize("NFC", name)).casefold()
+
+
+@dataclass(frozen=True)
+class Sheet:
+    path: str
+    columns: dict[str, list[str]]
+    lines: list[int]
+
+    @property
+    def samples(self) -> list[str]:
+        return self.columns["sample"]
+
+    def name_of(self, wanted: str, setting: str) -> str:
+        """Return the column that a setting means, matched without case or spacing."""
+        found = [name for name in self.columns if _key(name) == _key(wanted)]
+        if wanted in self.columns or len(found) == 1:
+            return wanted if wanted in self.columns else found[0]
+        raise InputError(
+            f'{self.path}: there is no column "{wanted}", which {setting} needs.'
+            f"{did_you_mean(wanted, self.columns)} The columns are {listed(self.columns)}."
+        )
+
+    def gaps(self, name: str) -> list[str]:
+        lines = [str(n) for n, cell in zip(self.lines, self.columns[name], strict=True) if not cell]
+        where = f"line{'s' if len(lines) > 1 else ''} {', '.join(lines)}"
+        return [f'{self.path}, {where}: the column "{name}" is empty. Fill it in.'] if lines else []
+
+    def repeats(self, name: str, cells: list[str]) -> list[str]:
+        first: dict[str, int] = {}
+        return [
+            f'{self.path}, line {line}: {name} "{shown}" is listed twice, first on line {first[cell]}.'
+            for line, cell, shown in zip(self.lines, cells, self.columns[name], strict=True)
+            if shown and first.setdefault(cell, line) != line
+        ]
+
+    def level_problems(self, *names: str) -> list[str]:
+        """Find empty cells, and levels that differ only by case or spacing, in these columns."""
+        problems = [problem for name in names for problem in self.gaps(name)]
+        spellings: dict[str, dict[str, int]] = {}
+        for name in names:
+            for line, cell in zip(self.lines, self.columns[name], strict=True):
+                spellings.setdefault(" ".join(cell.casefold().split()), {}).setdefault(cell, line)
+        for level, seen in spellings.items():
+            if len(seen) > 1:
+                both = " and ".join(f'"{cell}" (line {line})' for cell, line in seen.items())
+                problems.append(
+                    f'{self.path}, column "{"/".join(names)}": the levels {both} differ only by '
+                    "case or spacing. Spell them alike, or make them clearly different."
+                )
+            if level in ("na", "n/a", "nan", "#n/a"):
+                notes.warn(
+                    f'{self.path}, column "{"/".join(names)}": {listed(seen)} is treated as a '
+                    "level like any other. Remove those samples if it means unknown."
+                )
+        return problems
+
+    def numbers(self, name: str) -> list[float]:
+        cells = [cell.replace(",", ".") for cell in self.columns[name]]
+        raise_all(
+            [
+                f'{self.path}, line {line}: "{cell}" is not a plain number, and the column '
+                f'"{name}" is listed in design.numeric.'
+                for line, cell, text in zip(self.lines, self.columns[name], cells, strict=True)
+                if not _is_number(text) or re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell)
+            ]
+        )
+        return [float(cell) for cell in cells]
+
+
+def _is_number(text: str) -> bool:
+    return bool(re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", text))
+
+
+def match_level(wanted: object, levels: list[str], where: str) -> str:
+    """Return the level that a config value means. YAML turns 01 and no into 1 and False."""
+    text = unicodedata.normalize("NFC", str(wanted)).strip()
+    found = [level for level in levels if level == text]
+    if isinstance(wanted, bool):
+        found = [level for level in levels if level.lower() in (_TRUE if wanted else _FALSE)]
+    elif isinstance(wanted, int | float):
+        found = [level for level in levels if _is_number(level) and float(level) == wanted]
+    if len(found) > 1:
+        raise InputError(f"{where}: {text} could mean any of {listed(found)}. Put it in quotes.")
+    if not found:
+        raise InputError(
+            f'{where}: unknown level "{text}".{did_you_mean(text, levels)} '
+            f"The levels are {listed(levels, 30)}."
+        )
+    return found[0]

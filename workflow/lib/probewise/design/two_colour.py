@@ -1,0 +1,79 @@
+"""Two-colour designs: each array measures its cy5 target minus its cy3 target."""
+
+from typing import Any
+
+import numpy as np
+
+from probewise import notes
+from probewise.arrays import Vector
+from probewise.design import model
+from probewise.design.model import Design, Spec
+from probewise.design.sheet import Sheet, match_level
+from probewise.errors import InputError, raise_all
+
+DYE = "dye"
+
+
+def two_colour_design(sheet: Sheet, dye_effect: bool, contrasts: dict[Any, Spec]) -> Design:
+    """Fit each target against the first one that the arrays connect it to."""
+    raise_all(sheet.level_problems("cy3", "cy5"))
+    pairs = list(zip(sheet.columns["cy3"], sheet.columns["cy5"], strict=True))
+    targets = list(dict.fromkeys(target for pair in pairs for target in pair))
+    ratios = np.array([[(t == red) - (t == green) for t in targets] for green, red in pairs], float)
+    # Taking the targets last to first leaves out the first of each connected group.
+    kept = sorted(len(targets) - 1 - c for c in model.independent_columns(ratios[:, ::-1]))
+    names, full = targets, ratios
+    if dye_effect:
+        names, full = [*targets, DYE], np.c_[ratios, np.ones(len(pairs))]
+        if len(model.independent_columns(full)) > len(kept):
+            kept.append(len(targets))
+        else:
+            notes.warn(
+                "The dye effect is confounded with the targets, because no dyes were swapped. "
+                "Only contrasts that are free of it can be tested."
+            )
+    if not kept:
+        raise InputError(
+            f"{sheet.path}: every array has the same target in cy3 and cy5, so there is nothing to "
+            "compare. Set design.dye_effect to true to test the dyes themselves."
+        )
+    model.require_replication(len(pairs), len(kept), "the two-colour design")
+
+    def estimable(vector: Vector, matrix: np.ndarray) -> bool:
+        return bool(np.allclose(vector @ np.linalg.pinv(matrix) @ matrix, vector, atol=1e-8))
+
+    def resolve(spec: Spec, where: str) -> tuple[str, Vector]:
+        if "factor" in spec or "within" in spec:
+            raise InputError(f"{where}: a two-colour contrast takes only a level and a reference.")
+        if "coefficients" in spec:
+            description, vector = model.from_coefficients(spec, names, where)
+            # A coefficient stands for its design column: the target minus the first one.
+            vector[0] -= vector[: len(targets)].sum()
+        else:
+            level, reference = (match_level(spec[k], targets, where) for k in ("level", "reference"))
+            description, vector = f"{level} against {reference}", np.zeros(len(names))
+            vector[targets.index(level)] += 1
+            vector[targets.index(reference)] -= 1
+        if not estimable(vector[: len(targets)], ratios):
+            raise InputError(
+                f"{where}: {description} cannot be estimated: the arrays do not connect these "
+                "targets, directly or through a common one. Check cy3 and cy5 in the sheet."
+            )
+        if not estimable(vector, full):
+            raise InputError(
+                f"{where}: {description} is confounded with the dye effect, because no dyes were "
+                "swapped. Set design.dye_effect to false."
+            )
+        return description, vector[kept]
+
+    specs = contrasts or model.against_first(targets, {}) or {DYE: {"coefficients": {DYE: 1}}}
+    if not contrasts:
+        notes.tell(f'No contrasts were given, so each target is tested against "{targets[0]}".')
+    return Design(
+        "log2(Cy5/Cy3) = cy5 target - cy3 target" + (" + dye effect" if dye_effect else ""),
+        [names[column] for column in kept],
+        full[:, kept].tolist(),
+        [f"{red} / {green}" for green, red in pairs],
+        [],
+        model.resolve_contrasts(specs, resolve, announce=bool(contrasts)),
+    )

@@ -1,0 +1,92 @@
+"""Finding a table's delimiter and header among titles, comments and blank lines."""
+
+import csv
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass
+
+DELIMITERS = "\t;,| "
+
+
+@dataclass(frozen=True)
+class Dialect:
+    delimiter: str
+    header_line: int
+    """The header's place among the lines, from 0."""
+
+
+def clean(cell: str) -> str:
+    """Trim a cell, and spell its accents one way."""
+    if cell.isascii():
+        return cell.strip()
+    return unicodedata.normalize("NFC", cell).strip().strip("\u200b\ufeff").strip()
+
+
+def key(name: str) -> str:
+    """Return a column's name without case or spacing."""
+    return re.sub(r"[\s_.#]+", "", clean(name)).casefold()
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """Split one line. Quotes that do not enclose whole cells are ordinary characters."""
+    if delimiter == " ":
+        line = line.strip()
+    if '"' not in line:
+        return line.split(None if delimiter == " " else delimiter) or [""]
+    padded = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', line) if delimiter != " " else line
+    try:
+        return next(csv.reader([padded], delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return line.split(delimiter)
+
+
+def filled(cells: list[str]) -> int:
+    return sum(1 for cell in cells if cell.strip())
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip(' "').startswith("#")
+
+
+def sniff(lines: list[str], expected: Collection[str]) -> Dialect | None:
+    """Take as header the line that names most of the expected columns, else go by widths."""
+    return _by_names(lines, {key(name) for name in expected}) or _by_widths(lines)
+
+
+def _by_names(lines: list[str], wanted: set[str]) -> Dialect | None:
+    best, found = (0, False, False), None
+    for number, line in enumerate(lines if wanted else []):
+        for delimiter in DELIMITERS:
+            if delimiter not in line or (delimiter in "| " and "\t" in line):
+                continue
+            cells = split(line, delimiter)
+            hits = len(wanted.intersection(map(key, cells)))
+            if not hits or hits < best[0]:
+                continue
+            below = [len(split(text, delimiter)) for text in lines[number + 1 :][:9] if text.strip()]
+            width = max(below, key=below.count, default=len(cells))
+            fits = filled(cells) <= width <= len(cells) + 1 and width > 1
+            score = (hits, fits, not is_comment(line))
+            if score > best and (fits or (delimiter not in "| " and not is_comment(line))):
+                best, found = score, Dialect(delimiter, number)
+        if best[1:] == (True, True) and (best[0] > 1 or len(wanted) == 1):
+            break
+    return found
+
+
+def _by_widths(lines: list[str]) -> Dialect | None:
+    content = [(n, line) for n, line in enumerate(lines) if line.strip(DELIMITERS + '"')]
+    content = [(n, line) for n, line in content if not is_comment(line)]
+    if not content:
+        return None
+    for delimiter in DELIMITERS[:3]:
+        rows = [split(line, delimiter) for _, line in content]
+        width, count = Counter(map(len, rows)).most_common(1)[0]
+        if (width > 1 and 2 * count >= len(rows)) or (delimiter == "\t" and len(rows[0]) > 1):
+            least = min(2, max(map(filled, rows)))
+            for (number, _), cells in zip(content, rows, strict=True):
+                if len(cells) >= width - 1 and filled(cells) >= least:
+                    return Dialect(delimiter, number)
+    return Dialect("\t", content[0][0])

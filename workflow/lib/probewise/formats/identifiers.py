@@ -1,0 +1,52 @@
+"""Checks on feature identifiers that every reader shares."""
+
+import re
+from collections import Counter
+
+from probewise import notes
+from probewise.arrays import Labels, labels
+from probewise.errors import counted, listed
+
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|sept|oct|nov|dec|mrz|okt|dez)"
+_DATE = re.compile(
+    rf"\d\d?[-. ]+{_MONTH}(-\d+)?|{_MONTH}-\d\d|\d{{4}}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{{4}}",
+    re.IGNORECASE,
+)
+
+
+def made_unique(names: Labels) -> Labels:
+    """Keep the first of each name; call the later ones name.1, name.2, ..."""
+    taken = set(names)
+    if len(taken) == len(names):
+        return names
+    seen: Counter[str] = Counter()
+    unique = []
+    for name in names:
+        new = name
+        while seen[name] and new in taken:
+            new = f"{name}.{seen[name]}"
+            seen[name] += new in taken
+        seen[name] += 1
+        taken.add(new)
+        unique.append(new)
+    return labels(unique)
+
+
+def unique_features(names: Labels, path: str) -> Labels:
+    """Make identifiers unique, with a warning if they were not."""
+    repeated = [name for name, count in Counter(names).items() if count > 1]
+    if repeated:
+        notes.warn(
+            f"{path}: {counted(len(repeated), 'duplicate feature ID')} ({listed(repeated, 5)}). "
+            "All rows are kept; the repeats are made unique with .1, .2 and so on."
+        )
+    return made_unique(names)
+
+
+def warn_of_dates(names: Labels, where: str) -> None:
+    dates = [name for name in dict.fromkeys(names) if _DATE.fullmatch(name)]
+    if dates and len(dates) < len(names) / 2:
+        notes.warn(
+            f"{where}: {listed(dates, 5)} look like gene names that a spreadsheet turned into "
+            "dates. They are kept as they are; restore them from the original file."
+        )

@@ -1,0 +1,80 @@
+"""A matrix of features or probes by samples."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from probewise import notes
+from probewise.arrays import Labels, Matrix
+from probewise.errors import InputError, counted, did_you_mean, listed, raise_all
+from probewise.formats.identifiers import warn_of_dates
+from probewise.formats.source import Source
+from probewise.formats.table import Table, read_table
+
+
+@dataclass(frozen=True)
+class Measurements:
+    """A matrix as its file has it, the columns in the sample sheet's order."""
+
+    identifiers: Labels
+    values: Matrix
+    annotation: dict[str, Labels]
+    processing: str = ""
+    """What the file says about how the values were made."""
+
+
+def read_matrix(path: Source, samples: list[str], wanted: Collection[str] = ()) -> Measurements:
+    return measurements(read_table(path, samples), samples, wanted)
+
+
+def measurements(table: Table, samples: list[str], wanted: Collection[str]) -> Measurements:
+    """Join columns to samples by name. The first column holds the IDs; other text is annotation."""
+    columns = _sample_columns(table, samples)
+    if not len(table.lines):
+        raise InputError(f"{table.path}: the table is empty: it has a header but no rows.")
+    named = {column: name for name in wanted if (column := table.find(name)) is not None}
+    rest = [c for c in range(1, len(table.header)) if c not in columns and c not in named]
+    unlisted = [column for column in rest if table.is_numeric(column)]
+    named |= {c: table.header[c] for c in rest if c not in unlisted and table.header[c]}
+    if unlisted:
+        notes.tell(
+            f"{table.path}: left out {counted(len(unlisted), 'numeric column')} that the sample "
+            f"sheet does not list: {listed(table.header[column] for column in unlisted)}."
+        )
+    identifiers, values = table.text(0), table.numbers(columns)
+    annotation = {name: table.text(column) for column, name in sorted(named.items())}
+    unnamed = np.flatnonzero(identifiers == "")
+    if len(unnamed):
+        identifiers[unnamed] = [f"line_{line}" for line in table.lines[unnamed]]
+        notes.warn(
+            f"{table.path}: {counted(len(unnamed), 'row')} without an ID, named after their lines: "
+            f"{listed(identifiers[unnamed], 5)}."
+        )
+    for texts in (identifiers, *annotation.values()):
+        warn_of_dates(texts, table.path)
+    if missing := int(np.isnan(values).sum()):
+        notes.tell(f"{table.path}: {counted(missing, 'missing value')} of {values.size:,}.")
+    return Measurements(identifiers, values, annotation)
+
+
+def _sample_columns(table: Table, samples: list[str]) -> list[int]:
+    places: dict[str, list[int]] = {}
+    for column, name in enumerate(table.header):
+        places.setdefault(name, []).append(column)
+    found = [places[s][0] if len(places.get(s, [])) == 1 else table.find(s) for s in samples]
+    absent = [sample for sample, column in zip(samples, found, strict=True) if column is None]
+    spare = [name for column, name in enumerate(table.header) if column not in found]
+    problems = [
+        f'{table.path}: there is no column for sample "{sample}".{did_you_mean(sample, spare)}'
+        for sample in absent[:20]
+    ]
+    if problems:
+        problems.append(f"The columns of {table.path} are {listed(table.header)}.")
+    elif len(set(found)) < len(found):
+        shared = [s for s, column in zip(samples, found, strict=True) if found.count(column) > 1]
+        problems.append(f"{table.path}: the samples {listed(shared)} match the same column.")
+    elif 0 in found:
+        problems.append(f"{table.path}: the first column must hold the feature IDs, not a sample.")
+    raise_all(problems)
+    return [column for column in found if column is not None]

@@ -1,0 +1,99 @@
+"""Result files. Each appears whole or not at all."""
+
+import gzip
+import json
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import fields, is_dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+Target = str | PathLike[str]
+Columns = Mapping[str, Any] | Sequence[tuple[str, Any]]
+
+_FORMULA = re.compile(r"[=@].|[+-].*[(|!=]|[+-][\w.$]+ *[-+*/^&] *[\w$]")
+_SPECIAL = re.compile(r'^[=@+-]|["\t\n\r]', re.MULTILINE)
+_ROWS_AT_A_TIME = 200_000
+
+
+@contextmanager
+def atomic(path: Target) -> Iterator[Path]:
+    """Yield a hidden path beside `path`, which takes its place once the block has succeeded."""
+    path = Path(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_text(text: str, path: Target) -> None:
+    with atomic(path) as partial:
+        partial.write_bytes(text.encode())
+
+
+def text_cell(text: str) -> str:
+    """Quote a cell if need be. An apostrophe stops a spreadsheet from running it as a formula."""
+    if _FORMULA.match(text):
+        text = "'" + text
+    text = re.sub(r"[\t\n\r]", " ", text)
+    return '"' + text.replace('"', '""') + '"' if '"' in text else text
+
+
+def _cells(column: Any) -> list[str]:
+    if isinstance(column, np.ndarray) and column.dtype.kind == "f":
+        # Adding 0 turns -0 into 0.
+        text = "%.10g\n" * len(column) % tuple((column + 0.0).tolist())
+        return text.replace("nan", "NA").split("\n")[:-1]
+    cells = list(map(str, column))
+    return [text_cell(cell) if _SPECIAL.search(cell) else cell or "NA" for cell in cells]
+
+
+def _text(pairs: list[tuple[str, Any]]) -> Iterable[bytes]:
+    yield ("\t".join(text_cell(name) for name, _ in pairs) + "\n").encode()
+    step = max(_ROWS_AT_A_TIME // len(pairs), 1)
+    for start in range(0, len(pairs[0][1]), step):
+        cells = [_cells(column[start : start + step]) for _, column in pairs]
+        yield ("\n".join(map("\t".join, zip(*cells, strict=True))) + "\n").encode()
+
+
+def write_table(columns: Columns, path: Target) -> None:
+    """Write named columns as tab-separated UTF-8, gzipped if the name ends in .gz."""
+    pairs = list(columns.items() if isinstance(columns, Mapping) else columns)
+    with atomic(path) as partial, partial.open("wb") as file:
+        if str(path).endswith(".gz"):
+            # No name and no time in the header, so that two runs give the same bytes.
+            with gzip.GzipFile("", "wb", 1, file, mtime=0) as packed:
+                packed.writelines(_text(pairs))
+        else:
+            file.writelines(_text(pairs))
+
+
+def plain(value: Any) -> Any:
+    """Return dataclasses and arrays as JSON holds them: NaN as null, an infinity as "Inf"."""
+    if is_dataclass(value):
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {str(name): plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else "Inf" if value > 0 else "-Inf"
+    return value
+
+
+def write_json(content: Any, path: Target) -> None:
+    write_text(json.dumps(plain(content), indent=2, ensure_ascii=False) + "\n", path)
+
+
+def read_json(path: Target) -> Any:
+    return json.loads(Path(path).read_bytes())

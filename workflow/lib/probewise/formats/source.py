@@ -1,0 +1,126 @@
+"""From a path to bytes or text: compression, encoding and line ends, within stated limits."""
+
+import codecs
+import gzip
+import hashlib
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+
+from probewise.errors import InputError
+
+Source = str | PathLike[str]
+
+LARGEST_FILE = 2 << 30
+"""No input may hold more bytes than this, after decompression."""
+LARGEST_EXPANSION = 100
+FREE_EXPANSION = 256 << 20
+"""Beyond this size, a compressed file may expand at most LARGEST_EXPANSION times."""
+
+_GZIP = b"\x1f\x8b"
+_OTHER_ARCHIVES = {b"BZh91AY": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
+_CHUNK = 16 << 20
+
+
+@contextmanager
+def reading(path: Source) -> Iterator[None]:
+    """Turn the ways in which opening or unpacking a file can fail into a message."""
+    try:
+        yield
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(
+            f"{path}: the compressed file is truncated or damaged ({error}). Copy it again."
+        ) from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror or error}).") from None
+    except MemoryError:
+        raise InputError(f"{path}: too large for the memory that is available.") from None
+
+
+def size_limit(packed_size: int) -> int:
+    return min(max(FREE_EXPANSION, LARGEST_EXPANSION * packed_size), LARGEST_FILE)
+
+
+def too_large(path: Source, limit: int) -> InputError:
+    return InputError(
+        f"{path}: expands to more than the limit of {limit >> 20:,} MiB for a file of its size, "
+        "which no array file does. Check that it is the right file."
+    )
+
+
+def read_head(path: Source, size: int = 1 << 20) -> bytes:
+    """Return the first bytes of a file, decompressed."""
+    with reading(path), Path(path).open("rb") as file:
+        if file.peek(2)[:2] != _GZIP:
+            return file.read(size)
+        with gzip.open(file) as unpacked:
+            return unpacked.read(size)
+
+
+def read_bytes(path: Source) -> bytes:
+    """Return a file's content. gzip is recognised by content, under any name."""
+    with reading(path), Path(path).open("rb") as file:
+        limit = size_limit(size := Path(path).stat().st_size)
+        if size > limit:
+            raise too_large(path, limit)
+        data = _gunzip(path, limit) if file.peek(2)[:2] == _GZIP else file.read()
+    if not data:
+        raise InputError(f"{path}: the file is empty.")
+    for magic, name in _OTHER_ARCHIVES.items():
+        if data.startswith(magic):
+            raise InputError(f"{path}: is compressed with {name}. Unpack it, or use gzip.")
+    return data
+
+
+def _gunzip(path: Source, limit: int) -> bytes:
+    with gzip.open(path) as file:
+        chunks, size = [], 0
+        while chunk := file.read(_CHUNK):
+            size += len(chunk)
+            if size > limit:
+                raise too_large(path, limit)
+            # A large file is only measured at first, so that one past the limit costs no memory.
+            chunks = [*chunks, chunk] if size <= FREE_EXPANSION else []
+        if size <= FREE_EXPANSION:
+            return b"".join(chunks)
+        file.seek(0)
+        return file.read(size)
+
+
+def encoding_of(data: bytes) -> str:
+    """Return the encoding that a file marks or, failing that, the one that fits it."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = data[:400:2], data[1:400:2]
+    for zeros, text, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > 0.8 * len(zeros) and 0 not in text:
+            return name
+    try:
+        data.isascii() or data.decode()
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def as_text(data: bytes, path: Source) -> bytes:
+    """Return text as UTF-8 without a byte-order mark, its lines ending in a line feed."""
+    encoding = encoding_of(data)
+    if encoding != "utf-8":
+        try:
+            data = data.decode(encoding, "replace" if encoding == "cp1252" else "strict").encode()
+        except UnicodeError:
+            raise InputError(f"{path}: the {encoding} text is truncated or damaged.") from None
+    if b"\0" in data:
+        raise InputError(f"{path}: holds binary data where text is expected. Is it the right file?")
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
+
+
+def sha256(path: Source) -> str:
+    with reading(path), Path(path).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,68 @@
+"""The private files that jobs hand to one another: dataclasses as .npz, never as pickles."""
+
+import importlib
+import json
+from dataclasses import fields, is_dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from probewise.arrays import labels
+from probewise.formats.output import Target, atomic
+from probewise.study import Study
+
+Stored = TypeVar("Stored")
+
+
+def save(content: Any, path: Target) -> None:
+    """Store nested dataclasses, dicts, lists and arrays."""
+    arrays: dict[str, Any] = {}
+
+    def outline(value: Any) -> Any:
+        if is_dataclass(value):
+            parts = {field.name: outline(getattr(value, field.name)) for field in fields(value)}
+            return {"class": [type(value).__module__, type(value).__name__], "fields": parts}
+        if isinstance(value, np.ndarray) and value.dtype == object:
+            return {"labels": value.tolist()}
+        if isinstance(value, np.ndarray):
+            arrays[name := f"array{len(arrays)}"] = value
+            return {"array": name}
+        if isinstance(value, dict):
+            return {"dict": {name: outline(item) for name, item in value.items()}}
+        if isinstance(value, list | tuple):
+            return [outline(item) for item in value]
+        return value.item() if isinstance(value, np.generic) else value
+
+    text = json.dumps(outline(content)).encode()
+    with atomic(path) as partial, partial.open("wb") as file:
+        np.savez(file, outline=np.frombuffer(text, np.uint8), **arrays)
+
+
+def load(path: Target, kind: type[Stored]) -> Stored:
+    with np.load(path) as arrays:
+
+        def restore(part: Any) -> Any:
+            match part:
+                case {"class": [str(module), name], "fields": parts} if module.startswith("probewise."):
+                    made = getattr(importlib.import_module(module), name)
+                    if is_dataclass(made) and isinstance(made, type):
+                        return made(**{field: restore(item) for field, item in parts.items()})
+                case {"labels": texts}:
+                    return labels(texts)
+                case {"array": name}:
+                    return arrays[name]
+                case {"dict": items}:
+                    return {name: restore(item) for name, item in items.items()}
+                case list():
+                    return [restore(item) for item in part]
+            return part
+
+        content = restore(json.loads(arrays["outline"].tobytes()))
+    if not isinstance(content, kind):
+        raise TypeError(f"{path} does not hold a {kind.__name__}")
+    return content
+
+
+def load_study(files: Any) -> tuple[Study, Study | None]:
+    """Load a job's inputs `study` and, if it has them, `probes`."""
+    return load(files.study, Study), load(files.probes, Study) if files.get("probes") else None

@@ -1,0 +1,66 @@
+"""A study after preprocessing: what every model and figure starts from."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from probewise.arrays import Index, Labels, Matrix, Vector, row_means
+from probewise.models.linear import LinearModel, observed
+
+
+@dataclass(frozen=True)
+class Study:
+    """Features x arrays. The probes behind probe-set summaries are a Study of their own."""
+
+    samples: list[str]
+    features: Labels | Index
+    values: Matrix
+    """log2 values or log-ratios. NaN is missing, and so are the rows of excluded features."""
+    annotation: dict[str, Labels] = field(default_factory=dict)
+    intensities: Matrix | None = None
+    """The A-values of two-colour arrays."""
+    spot_weights: Matrix | None = None
+    has_intensity: bool = True
+    """False for log-ratios without A-values and for centred rows."""
+    positions: Matrix | None = None
+    """Features x (across, down) on the array."""
+    groups: Index | None = None
+    """For probes, each one's probe set; for replicate spots, each one's gene."""
+
+    def model(self, design: Any, array_weights: Vector | None = None) -> LinearModel:
+        weights = np.ones(len(self.samples)) if array_weights is None else array_weights
+        return LinearModel(self.values, np.asarray(design, float), weights, self.spot_weights)
+
+    @cached_property
+    def mean_intensity(self) -> Vector:
+        source = self.values if self.intensities is None else self.intensities
+        return row_means(observed(source, self.spot_weights))
+
+    def variance_covariate(self) -> Matrix | None:
+        """Return X for the variance function: A-values, zeros if none, or None for fitted values."""
+        return self.intensities if self.has_intensity else np.zeros_like(self.values)
+
+    def name_columns(self) -> list[str]:
+        """Return the annotation columns that name genes, the best first."""
+        keys = {name: name.lower().replace(" ", "").replace("_", "") for name in self.annotation}
+        endings = ("symbol", "genename", "gene", "name")
+        found = [name for ending in endings for name, key in keys.items() if key.endswith(ending)]
+        return found + [name for name in keys if name == "ID"]
+
+    def names(self) -> Labels:
+        """Return the best name of each feature: a gene symbol or name, else its identifier."""
+        names = np.asarray(self.features, dtype=object)
+        for column in reversed(self.name_columns()):
+            text = self.annotation[column]
+            names = np.where(np.isin(text, ["", "NA", "---"]), names, text)
+        return names
+
+
+@dataclass(frozen=True)
+class Distributions:
+    """Arrays x quantiles, before and after preprocessing."""
+
+    before: Matrix
+    after: Matrix
