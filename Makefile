@@ -1,0 +1,51 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint format reproduce bench bench-scale test-cluster
+
+demo: .venv/ready
+	$(BIN)/probewise run demo
+
+test: .venv/ready-dev
+	$(BIN)/pytest -n auto --dist loadfile
+
+lint: .venv/ready-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakemake --lint
+
+format: .venv/ready-dev
+	$(BIN)/ruff check --fix-only --quiet .
+	$(BIN)/ruff format .
+	$(BIN)/snakefmt Snakefile workflow/rules
+
+REPLICATES ?= quick
+reproduce: .venv/ready
+	$(BIN)/probewise run reproduce --quiet rules --config 'reproduce={replicates: $(REPLICATES)}'
+
+# Needs R: see docs/performance.md.
+bench: .venv/ready
+	$(INSTALL) -r envs/requirements-bench.txt
+	$(BIN)/python benchmarks/speed.py
+
+bench-scale: .venv/ready
+	$(BIN)/python benchmarks/scale.py
+
+# Needs root and Slurm's programs: see docs/cluster.md.
+test-cluster: .venv/ready-dev
+	$(BIN)/pytest -m cluster tests/cluster
+
+.venv/ready: envs/requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "probewise needs Python 3.11 or later. Try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(INSTALL) -r envs/requirements.txt
+	$(INSTALL) --no-deps --editable .
+	$(BIN)/python -m compileall -q workflow/lib
+	touch $@
+
+.venv/ready-dev: .venv/ready envs/requirements-dev.txt
+	$(INSTALL) -r envs/requirements-dev.txt
+	touch $@

@@ -1,0 +1,107 @@
+"""The command line: `probewise init` and `probewise run`."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from probewise import SNAKEFILE, WORKFLOW_ROOT, InputError, __version__, session
+
+_RUN_HELP = """usage: probewise run [TARGET ...] [SNAKEMAKE OPTION ...]
+
+Analyse the study in config/config.yaml, on all cores, and write results/report.html.
+
+targets:
+  demo        a simulated study, in any empty directory
+  reproduce   the simulation tables of the three papers
+  compare     ranking methods compared on the study's known truth
+
+Every option goes to Snakemake (see `snakemake --help`), for example:
+  --configfile FILE     another config
+  --config KEY=VALUE    change a setting
+  --directory DIR       work and write there
+  --cores N             use N cores
+  --profile slurm       submit the jobs to Slurm
+  -n                    show what would run
+"""
+_TARGETS = ("all", "demo", "reproduce", "compare")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "probewise", description="From raw microarray files to tested genes and one report."
+    )
+    parser.add_argument("--version", action="version", version=f"probewise {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    init = commands.add_parser(
+        "init",
+        help="draft a config and a sample sheet from your files",
+        description="Draft config/config.yaml and config/samples.tsv in the working directory, "
+        "from the array files or the matrix in DIR. Nothing is overwritten.",
+    )
+    init.add_argument("folder", metavar="DIR", nargs="?", default=".", type=Path, help="a folder, or one matrix file")
+    commands.add_parser("run", help="run the analysis; `probewise run demo` tries it out")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        if arguments[:1] == ["run"]:
+            run(arguments[1:])
+        else:
+            folder = _parser().parse_args(arguments).folder
+            from probewise.draft.project import initialise
+
+            print(initialise(folder, Path()))
+    except InputError as error:
+        sys.exit(f"Error: {error}")
+
+
+def _with_shipped_profile(arguments: list[str]) -> list[str]:
+    """Let `--profile slurm` mean the packaged profile, unless the user has one of that name."""
+    own = Path("slurm"), Path.home() / ".config/snakemake/slurm", Path("/etc/xdg/snakemake/slurm")
+    if any(path.is_dir() for path in own):
+        return arguments
+    shipped = str(WORKFLOW_ROOT / "workflow/profiles/slurm")
+    arguments = [part for a in arguments for part in (a.split("=") if a == "--profile=slurm" else [a])]
+    before = ["", *arguments]
+    return [shipped if pair == ("--profile", "slurm") else pair[1] for pair in zip(before, arguments, strict=False)]
+
+
+def _targets_first(arguments: list[str]) -> list[str]:
+    """Move a final target to the front, where `--config` and `--configfile` cannot swallow it."""
+    options = [argument for argument in arguments if argument.startswith("-")]
+    greedy = options[-1:] and options[-1] in ("--config", "-C", "--configfile", "--configfiles")
+    return [arguments[-1], *arguments[:-1]] if greedy and arguments[-1] in _TARGETS else arguments
+
+
+def run(arguments: list[str]) -> None:
+    """Run the packaged workflow, and end with its outcome or with the cause of its failure."""
+    if {"-h", "--help"} & set(arguments):
+        print(_RUN_HELP, end="")
+        return
+    from snakemake.cli import args_to_api, parse_args
+    from snakemake.exceptions import print_exception
+
+    # The greedy scheduler suits a graph this small, and starts no solver between jobs.
+    defaults = ["--snakefile", SNAKEFILE, "--scheduler", "greedy", "--rerun-incomplete"]
+    try:
+        parser, options = parse_args(defaults + _targets_first(_with_shipped_profile(arguments)))
+    except Exception as error:
+        raise InputError(f"Snakemake cannot use these arguments: {error}") from None
+    if options.cores is None and options.jobs is None:
+        options.cores = parser.parse_args(["--cores", "all"]).cores
+    session.check_config_files(options.configfile or [])
+    folder = Path(options.directory or ".")
+    with session.running(folder, exclusive=not options.dryrun) as this_run:
+        try:
+            succeeded = args_to_api(options, parser)
+        except Exception as error:
+            print_exception(error)
+            succeeded = False
+    if not succeeded:
+        sys.exit(this_run.cause())
+    queries = ("dryrun", "unlock", "report", "dag", "rulegraph", "filegraph", "summary", "lint", "touch")
+    if not any(value for name, value in vars(options).items() if name in queries or name.startswith(("list_", "delete_"))):
+        print(this_run.outcome(options.targets), end="")

@@ -1,0 +1,1 @@
+"""Other ranking methods, kept apart from the models, and their scores on known truth."""

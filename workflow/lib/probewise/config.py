@@ -1,0 +1,134 @@
+"""The config: its schema's defaults, and messages for what is wrong with it."""
+
+import copy
+import importlib.util
+import json
+from functools import cache
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator, ValidationError
+
+from probewise import WORKFLOW_ROOT
+from probewise.errors import did_you_mean, listed, raise_all
+
+Config = dict[str, Any]
+
+SCANNERS = ("genepix", "agilent", "spot", "columns")
+MATRICES = ("matrix", "geo")
+_APPLIES_TO = {
+    "layout": ("affymetrix", "genepix", "spot", "columns"),
+    "path": MATRICES,
+    "scale": MATRICES,
+    "probeset_column": MATRICES,
+    "replicate_column": (*SCANNERS, *MATRICES),
+    "columns": SCANNERS,
+}
+_EXPORT_NEEDS = {"xlsx": "xlsxwriter", "h5ad": "anndata"}
+
+
+@cache
+def schema() -> Config:
+    text = (WORKFLOW_ROOT / "workflow/schemas/config.schema.yaml").read_bytes()
+    return dict(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
+
+
+def resolve(given: Config) -> Config:
+    """Return the config with every default filled in, or raise all that is wrong with it."""
+    config = _with_defaults(json.loads(json.dumps(given, default=str)), schema())
+    errors = Draft202012Validator(schema()).iter_errors(config)
+    raise_all([f"config: {line}" for error in errors for line in _explain(error)])
+    raise_all([f"config: {line}" for line in _conflicts(config)])
+    return config
+
+
+def _with_defaults(value: Any, rules: Config) -> Any:
+    if isinstance(value, str):
+        return _typed(value, rules)
+    if isinstance(value, list):
+        return [_with_defaults(item, rules.get("items", {})) for item in value]
+    if not isinstance(value, dict):
+        return value
+    known = rules.get("properties", {})
+    # A key with nothing after it, such as a section whose lines are commented out, is unset.
+    given = {key: item for key, item in value.items() if item is not None or key not in known}
+    defaults = {key: copy.deepcopy(part["default"]) for key, part in known.items() if "default" in part}
+    ordered = [key for key in dict.fromkeys([*known, *given]) if key in given or key in defaults]
+    other = rules.get("additionalProperties") or {}
+    return {key: _with_defaults((defaults | given)[key], known.get(key, other)) for key in ordered}
+
+
+def _typed(text: str, rules: Config) -> Any:
+    """Read text as the schema's type: `--config tests={fdr: 0.1}` arrives with all values as text."""
+    kinds = [rules.get("type", rules.get("if", {}).get("type"))]
+    kinds = kinds[0] if isinstance(kinds[0], list) else kinds
+    if "null" in kinds and text == "null":
+        return None
+    if "boolean" in kinds and "string" not in kinds:
+        return {"true": True, "false": False}.get(text.lower(), text)
+    if {"number", "integer"} & set(kinds) and "string" not in kinds:
+        try:
+            number = json.loads(text)
+        except ValueError:
+            return text
+        return number if isinstance(number, int | float) else text
+    return text
+
+
+def _explain(error: ValidationError) -> list[str]:
+    place = ".".join(map(str, error.absolute_path))
+    prefix = f"{place}." if place else ""
+    rules: Any = error.schema
+    value: Any = error.instance
+    if error.validator == "additionalProperties":
+        known = list(rules["properties"])
+        return [
+            f'unknown key "{prefix}{key}".{did_you_mean(key, known)} '
+            f"The keys {f'of {place} ' if place else ''}are {', '.join(known)}."
+            for key in value
+            if key not in known
+        ]
+    if error.validator == "required":
+        return [f'"{prefix}{key}" is required.' for key in rules["required"] if key not in value]
+    if error.validator == "enum":
+        return [
+            f'{place} cannot be "{value}".{did_you_mean(str(value), rules["enum"])} '
+            f"It is one of {', '.join(rules['enum'])}."
+        ]
+    return [f"{place}: {error.message}."]
+
+
+def _conflicts(config: Config) -> list[str]:
+    """Return the settings that are valid alone but not together."""
+    source, steps, kind = config["input"], config["preprocess"], config["input"]["format"]
+    usual = schema()["properties"]["input"]["properties"]
+    problems = [
+        f"input.{key} applies to the formats {', '.join(kinds)}, not to {kind}."
+        for key, kinds in _APPLIES_TO.items()
+        if kind not in kinds and source[key] != usual[key]["default"]
+    ]
+    for key, kinds in (("layout", ("affymetrix",)), ("path", MATRICES)):
+        if kind in kinds and not source[key]:
+            problems.append(f"input.{key} is required for the format {kind}.")
+    if kind == "columns" and not {"red", "green"} & set(source["columns"]):
+        problems.append("input.columns must name the column red, green or both.")
+    if source["probeset_column"] and source["replicate_column"]:
+        problems.append("input.probeset_column and input.replicate_column exclude each other.")
+    if steps["summarize"] == "mas5" and kind != "affymetrix":
+        problems.append("preprocess.summarize: mas5 needs Affymetrix CEL files.")
+    if kind not in SCANNERS and steps["background"] == "subtract":
+        problems.append(f"preprocess.background: the format {kind} has no background to subtract.")
+    if kind not in SCANNERS and "loess" in steps["normalize"]:
+        problems.append("preprocess.normalize: loess needs the raw files of two-colour arrays.")
+    for name, spec in config["contrasts"].items():
+        if set(spec) != {"coefficients"} and ("coefficients" in spec or not {"level", "reference"} <= set(spec)):
+            problems.append(
+                f"contrasts.{name} needs a level and a reference, or else coefficients alone. "
+                f"It has {listed(spec) or 'nothing'}."
+            )
+    problems += [
+        f"export: {kind} needs the package {_EXPORT_NEEDS[kind]}. Install probewise with its export extra."
+        for kind in config["export"]
+        if not importlib.util.find_spec(_EXPORT_NEEDS[kind])
+    ]
+    return problems

@@ -1,0 +1,1 @@
+"""Drafting a config and a sample sheet from a folder of files."""

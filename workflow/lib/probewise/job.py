@@ -1,0 +1,52 @@
+"""What every job's script shares: its log, its thread limit, its record and its errors."""
+
+import logging
+import resource
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from probewise import notes, parallel
+from probewise.errors import CAUSE_MARK, InputError
+from probewise.formats.output import write_json
+
+
+@contextmanager
+def job(snakemake: Any) -> Iterator[dict[str, Any]]:
+    """Run a rule's work. Facts put in the yielded dict go, with all notes, to `output.record`."""
+    started = time.perf_counter()
+    handler = logging.FileHandler(snakemake.log[0], "w", encoding="utf-8")
+    handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%H:%M:%S"))
+    logging.raiseExceptions = False  # A full disk is reported once, below.
+    notes.log.addHandler(handler)
+    notes.log.setLevel(logging.INFO)
+    notes.log.propagate = False
+    record: dict[str, Any] = {}
+    try:
+        notes.progress(f"{snakemake.rule} started on {snakemake.threads} thread(s)")
+        with parallel.threads(snakemake.threads), notes.collect() as collected:
+            yield record
+        if "record" in snakemake.output.keys():  # noqa: SIM118 (a list with names, not a dict)
+            write_json(record | {"notes": collected}, snakemake.output.record)
+    except (InputError, OSError, MemoryError) as error:
+        cause = _cause(error, snakemake.rule)
+        notes.log.error("%s%s", CAUSE_MARK, cause)
+        sys.exit(f"Error: {cause}")
+    except Exception:
+        notes.log.exception("This is a fault in probewise. Please report it, with this log.")
+        raise
+    notes.progress(f"Finished in {time.perf_counter() - started:.2f} s, peak memory {_peak_mb()} MB")
+
+
+def _cause(error: Exception, rule: str) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    what = "ran out of memory" if isinstance(error, MemoryError) else f"failed: {error}"
+    return f"The step {rule} {what}. Mend that and run again; finished steps are kept."
+
+
+def _peak_mb() -> int:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return round(peak * (1 if sys.platform == "darwin" else 1024) / 1e6)

@@ -1,0 +1,168 @@
+"""Figures that show the quality of each array."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.lines import Line2D
+
+from probewise.report.names import GREY, INK, RED
+from probewise.report.style import (
+    DIVERGING,
+    Arrays,
+    Plot,
+    heat_map,
+    level_line,
+    name_points,
+    panels,
+    short,
+    upper_limit,
+)
+from probewise.stages.fitting import Weights
+from probewise.stages.quality import Quality
+from probewise.study import Distributions
+
+
+def draw(quality: Quality, weights: Weights, distributions: Distributions) -> Iterator[Plot]:
+    arrays = Arrays.of(quality.samples, quality.groups)
+    yield _weights(arrays, weights, quality)
+    yield _relative(arrays, quality)
+    yield _distributions(arrays, distributions, _unit(quality))
+    yield _components(arrays, quality)
+    yield _distances(arrays, quality)
+    yield _ma(quality)
+    if quality.spatial is not None:
+        yield _spatial(quality, weights)
+
+
+def _unit(quality: Quality) -> str:
+    return "log2 intensity" if quality.has_intensity and not quality.two_colour else "log2 ratio"
+
+
+def _weights(arrays: Arrays, weights: Weights, quality: Quality) -> Plot:
+    figure, (axes,) = panels(wide=arrays.many)
+    weight, places = weights.features.weights, np.argsort(arrays.order).astype(float)
+    axes.vlines(places, 1, weight, GREY, lw=1, zorder=1)
+    arrays.points(axes, None, weight)
+    extra, shown = [], weight
+    if weights.probes:
+        shown = np.r_[weight, weights.probes.weights]
+        (ticks,) = axes.plot(places, weights.probes.weights, "_", color=INK, ms=max(3, min(11, 500 / len(weight))))
+        extra = [(ticks, "from the probes")]
+    level_line(axes, 1)
+    axes.set_yscale("log", base=2)
+    axes.set_ylim(min(shown.min() / 1.3, 0.45), max(shown.max() * 1.3, 2.2))
+    axes.yaxis.set_major_formatter("{x:.3g}")
+    axes.set(ylabel="array weight", xlim=(-0.7, len(weight) - 0.3))
+    arrays.label(axes)
+    if len(weight) > 50:
+        name_points(axes, places[quality.poor], weight[quality.poor], [quality.samples[a] for a in quality.poor])
+    arrays.legend(figure, extra)
+    caption = "An array of weight 0.5 has twice the variance of a typical one, and counts half as much."
+    return Plot("array_weights", "Array weights", caption, figure)
+
+
+def _distributions(arrays: Arrays, distributions: Distributions, unit: str) -> Plot:
+    rows, columns = (2, 1) if len(arrays.samples) > 25 else (1, 2)
+    figure, both = panels(rows, columns, wide=True, height=1.6 + 1.8 * rows, sharex=True)
+    stages = {"As read": distributions.before, "As analysed": distributions.after}
+    for axes, (title, quantiles) in zip(both, stages.items(), strict=True):
+        arrays.boxes(axes, quantiles)
+        axes.set(title=title, ylabel=unit)
+        if rows == 1 or axes is both[-1]:
+            arrays.label(axes)
+    arrays.legend(figure)
+    caption = (
+        "Each box holds the middle half of an array's values and each line 95% of them. "
+        "As analysed, the arrays should look alike."
+    )
+    return Plot("distributions", "Distributions before and after normalisation", caption, figure)
+
+
+def _relative(arrays: Arrays, quality: Quality) -> Plot:
+    figure, (axes,) = panels(wide=arrays.many)
+    arrays.boxes(axes, quality.relative)
+    level_line(axes)
+    axes.set_ylabel("log2 value minus the feature's median")
+    arrays.label(axes)
+    arrays.legend(figure)
+    caption = "A sound array's box is narrow and centred on zero; a wide or shifted one is noisy or biased."
+    return Plot("relative_log_expression", "Relative log expression", caption, figure)
+
+
+def _components(arrays: Arrays, quality: Quality) -> Plot:
+    figure, (axes,) = panels(height=4.3)
+    x, y = quality.components.T
+    arrays.points(axes, x, y)
+    axes.margins(0.12)
+    axes.set_xlabel(f"first component ({quality.explained[0]:.0%} of the variance)")
+    axes.set_ylabel(f"second component ({quality.explained[1]:.0%})")
+    swapped = [swap.array for swap in quality.swaps]
+    axes.plot(x[swapped], y[swapped], "o", ms=13, mfc="none", mec=RED)
+    everyone = range(len(x) if len(x) <= 24 else 0)
+    named = list(dict.fromkeys([*swapped, *quality.poor[:10], *everyone]))
+    name_points(axes, x[named], y[named], [quality.samples[array] for array in named])
+    ring = Line2D([], [], ls="", marker="o", ms=10, mfc="none", mec=RED)
+    arrays.legend(figure, [(ring, "possible swap")] if swapped else [])
+    caption = (
+        "Arrays that lie close are alike on the most variable features. Groups part only if many "
+        "genes differ; other clusters suggest batches."
+    )
+    return Plot("pca", "Principal components", caption, figure)
+
+
+def _distances(arrays: Arrays, quality: Quality) -> Plot:
+    figure, (axes,) = panels(height=4.3)
+    ordered = quality.distances[np.ix_(arrays.order, arrays.order)]
+    heat_map(axes, np.ma.masked_array(ordered, np.eye(len(ordered))), "root mean square log2 difference")
+    arrays.label(axes, "x", most=24)
+    arrays.label(axes, "y", most=24)
+    caption = (
+        "Arrays are sorted by group, and dark pairs are alike. A bright stripe is an array that "
+        "is unlike all others."
+    )
+    return Plot("distances", "Distances between arrays", caption, figure)
+
+
+def _ma(quality: Quality) -> Plot:
+    count = len(quality.ma_arrays)
+    columns = count if count <= 4 else 3 if count in (5, 6, 9) else 4
+    rows = -(-count // columns)
+    figure, grid = panels(rows, columns, wide=True, height=0.6 + 1.7 * rows)
+    x, limit = quality.ma[:, 0], 1.2 * upper_limit(quality.ma[:, 1], 0.998)
+    span = np.nanmin(x), np.nanmax(x) + 1e-6
+    for place, axes in enumerate(grid):
+        if place >= count:
+            axes.remove()
+            continue
+        a, m = quality.ma[place][:, ~np.isnan(quality.ma[place]).any(axis=0)]
+        counts = np.histogram2d(m, a, (45, 80), [(-limit, limit), span])[0]
+        shade = np.ma.masked_equal(np.log1p(counts), 0)
+        box = (*span, -limit, limit)
+        axes.imshow(shade, "Blues", aspect="auto", origin="lower", extent=box, vmin=-0.3 * np.log1p(counts.max()), interpolation="none")
+        axes.plot(*quality.ma_trends[place], color=RED, lw=1.2)
+        level_line(axes)
+        axes.set_title(short(quality.samples[quality.ma_arrays[place]]), y=1)
+        axes.locator_params(nbins=4)
+    figure.supxlabel("A: mean log2 intensity" if quality.has_intensity else "mean log2 ratio", size=9)
+    figure.supylabel("M: log2(Cy5/Cy3)" if quality.two_colour else "M: log2 ratio to median array", size=9)
+    which = "" if count == len(quality.samples) else f"The {count} arrays of lowest weight. "
+    caption = f"{which}The cloud should be narrow, and its running median (the red line) flat at zero."
+    return Plot("ma_arrays", "MA plots of the arrays", caption, figure)
+
+
+def _spatial(quality: Quality, weights: Weights) -> Plot:
+    assert quality.spatial is not None
+    figure, row = panels(1, len(quality.spatial), wide=True, height=2.9)
+    limit = upper_limit(quality.spatial, 0.995)
+    for axes, array, image in zip(row, quality.spatial_arrays, quality.spatial, strict=True):
+        shown = axes.imshow(image, DIVERGING, vmin=-limit, vmax=limit, aspect="auto", interpolation="none")
+        axes.set(xticks=[], yticks=[], xlabel="across the array")
+        axes.set_title(f"{short(quality.samples[array], 16)}, weight {weights.features.weights[array]:.2f}", y=1)
+        axes.spines[:].set_visible(False)
+    row[0].set_ylabel("down the array")
+    figure.colorbar(shown, ax=row, label="mean residual (log2)", pad=0.02).outline.set_visible(False)
+    caption = (
+        "The arrays of lowest weight. Even speckle is noise; patches, rings and stripes are flaws, "
+        "whose faint negative also shows on their replicates."
+    )
+    return Plot("spatial_residuals", "Residuals across the surface", caption, figure)

@@ -1,0 +1,117 @@
+"""A methods paragraph for a manuscript, written from the settings in force."""
+
+from typing import Any
+
+from probewise import __version__
+from probewise.report.names import METHOD_NAMES
+
+REFERENCES = {
+    "Affymetrix 2002": "Affymetrix (2002). Statistical Algorithms Description Document.",
+    "Åstrand et al. 2008": "Åstrand M, Mostad P, Rudemo M (2008). Empirical Bayes models for "
+    "multiple probe type microarrays at the probe level. BMC Bioinformatics 9:156.",
+    "Benjamini and Hochberg 1995": "Benjamini Y, Hochberg Y (1995). Controlling the false discovery "
+    "rate. Journal of the Royal Statistical Society B 57:289-300.",
+    "Bolstad et al. 2003": "Bolstad BM, Irizarry RA, Åstrand M, Speed TP (2003). A comparison of "
+    "normalization methods for high density oligonucleotide array data based on variance and bias. "
+    "Bioinformatics 19:185-193.",
+    "Fan et al. 2010": "Fan J, Feng Y, Niu YS (2010). Nonparametric estimation of genewise variance "
+    "for microarray data. Annals of Statistics 38:2723-2750.",
+    "Irizarry et al. 2003": "Irizarry RA et al. (2003). Exploration, normalization, and summaries of "
+    "high density oligonucleotide array probe level data. Biostatistics 4:249-264.",
+    "Ritchie et al. 2006": "Ritchie ME et al. (2006). Empirical array quality weights in the "
+    "analysis of microarray data. BMC Bioinformatics 7:261.",
+    "Silver et al. 2009": "Silver JD, Ritchie ME, Smyth GK (2009). Microarray background "
+    "correction: maximum likelihood estimation for the normal-exponential convolution. "
+    "Biostatistics 10:352-363.",
+    "Smyth 2004": "Smyth GK (2004). Linear models and empirical Bayes methods for assessing "
+    "differential expression in microarray experiments. Statistical Applications in Genetics and "
+    "Molecular Biology 3:3.",
+    "Yang et al. 2002": "Yang YH et al. (2002). Normalization for cDNA microarray data. Nucleic "
+    "Acids Research 30:e15.",
+}
+_BACKGROUND = {
+    "rma": "corrected for background as in RMA (Irizarry et al. 2003)",
+    "normexp": "corrected for background by maximum-likelihood normexp with offset {offset:g} "
+    "(Silver et al. 2009)",
+    "subtract": "corrected by subtracting the local background",
+    "none": "not corrected for background",
+}
+_NORMALIZE = {
+    "quantile": "quantile-normalised (Bolstad et al. 2003)",
+    "loess": "normalised by global loess (Yang et al. 2002)",
+    "printtip_loess": "normalised by print-tip loess (Yang et al. 2002)",
+    "median": "median-normalised",
+    "none": "not normalised further",
+}
+_WEIGHTS = {"reml": "residual maximum likelihood", "gene_by_gene": "the gene-by-gene algorithm"}
+_TESTS = {
+    "plw": "the probe-level locally moderated weighted median t (PLW; Åstrand et al. 2008)",
+    "lmw": "the locally moderated weighted t (LMW; Åstrand et al. 2008)",
+    "moderated_t": "the moderated t (Smyth 2004)",
+    "z_test": "a z-test on the genewise variance function (Fan et al. 2010)",
+    "t": "the ordinary t-test",
+}
+_COVARIANCE = {"full": "a full covariance", "array_weights": "the array weights as the covariance"}
+
+
+def _preprocessing(study: dict[str, Any]) -> list[str]:
+    steps = study["preprocess"]
+    done = f"{_BACKGROUND[steps['background']].format(**steps)} and {_NORMALIZE[steps['normalize']]}"
+    sentences = [f"{'Probe intensities' if study['probes'] else 'Values'} were {done}."]
+    if steps["background"] == steps["normalize"] == "none":
+        sentences = ["The values were analysed on the log2 scale, without further normalisation."]
+    if study["probes"]:
+        how = "by MAS5 (Affymetrix 2002)" if steps["summarize"] == "mas5" else "by median polish"
+        sentences.append(f"Probe sets were summarised {how}.")
+    if study["excluded"]:
+        sentences.append(f"{study['excluded']:,} control or excluded features were not tested.")
+    return sentences
+
+
+def _test(contrast: dict[str, Any], trend: bool) -> str:
+    method = contrast["leading_test"]
+    test, text = contrast["tests"][method], _TESTS[method]
+    if "covariance" in test:
+        text += f", with {_COVARIANCE[test['covariance']]} between arrays"
+    if method == "moderated_t" and trend:
+        text += ", with a prior variance that follows intensity"
+    return text
+
+
+def methods_text(summary: dict[str, Any], config: dict[str, Any]) -> tuple[str, list[str]]:
+    """Return the paragraph, and the references that it cites."""
+    study, weights = summary["study"], summary["array_weights"]
+    kind = "simulated " * summary["simulated"] + "two-colour " * study["two_colour"]
+    if study["chip"]:
+        kind += f"Affymetrix {study['chip']['name']} ".replace("  ", " ")
+    sentences = [f"Data from {study['arrays']} {kind}arrays were analysed with probewise {__version__}."]
+    sentences += _preprocessing(study)
+    sentences.append(f"The linear model was {summary['design']['description']}.")
+    if weights["method"] in _WEIGHTS:
+        by = config["array_weights"]["by"]
+        sentences.append(
+            f"Array quality weights{f', one per level of {by},' if by else ''} were estimated by "
+            f"{_WEIGHTS[weights['method']]} (Ritchie et al. 2006); no array was removed."
+        )
+    if summary["validation"]:
+        sentences.append(
+            "Replicate spots gave the genewise variance function, a correlation of "
+            f"{summary['variance_function']['correlation']:.2f} between spots, and validation "
+            "tests of each array (Fan et al. 2010)."
+        )
+    by_test: dict[str, list[str]] = {}
+    trend = config["tests"]["trend"] and study["has_intensity"]
+    for contrast in summary["contrasts"].values():
+        by_test.setdefault(_test(contrast, trend), []).append(contrast["description"])
+    sentences += [f"We tested {'; '.join(names)} by {test}." for test, names in by_test.items()]
+    if any(contrast["leading_test"] == "plw" for contrast in summary["contrasts"].values()):
+        sentences.append(
+            f"P-values for {METHOD_NAMES['plw']} came from random contrasts among the residuals, "
+            f"pooled over probe sets of like size (seed {config['seed']})."
+        )
+    sentences.append(
+        f"The false discovery rate was controlled at {100 * summary['fdr']:g}% "
+        "(Benjamini and Hochberg 1995)."
+    )
+    paragraph = " ".join(sentences)
+    return paragraph, [entry for citation, entry in REFERENCES.items() if citation in paragraph]

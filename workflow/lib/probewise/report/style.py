@@ -1,0 +1,192 @@
+"""One look for all figures, and saving them."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from probewise.arrays import Index, Matrix, Vector, encode
+from probewise.formats.output import atomic
+from probewise.report.names import GREY, GROUP_COLOURS, INK
+
+MOST_LABELS = 50
+MOST_GROUPS = 14
+DIVERGING = mpl.colormaps["RdBu_r"].with_extremes(bad="#d9dde1")
+_MARKERS = "osD^vPX"
+_NO_DATE = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "axes.titlesize": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": "#52606d",
+    "axes.labelcolor": INK,
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "text.color": INK,
+    "text.parse_math": False,  # A sample called $x$ is not mathematics.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "probewise",
+    "pdf.fonttype": 42,
+    "savefig.dpi": 170,
+}
+
+
+@dataclass(frozen=True)
+class Plot:
+    name: str
+    title: str
+    caption: str
+    """One line on how to read it."""
+    figure: Figure
+
+
+def save_figures(plots: Iterable[Plot], folder: str | Path, formats: Sequence[str] = ()) -> dict[str, Any]:
+    """Draw and save plots, which must be made lazily, by a generator. Return their captions."""
+    captions = {}
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        # SVG keeps text as text, so the reader's fonts supply what this font lacks.
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        for plot in plots:
+            for kind in ("svg", *formats):
+                with atomic(Path(folder, f"{plot.name}.{kind}")) as partial:
+                    plot.figure.savefig(partial, format=kind, metadata=_NO_DATE[kind])
+            wide = plot.figure.get_figwidth() > 6
+            captions[plot.name] = {"title": plot.title, "caption": plot.caption, "wide": wide}
+    return captions
+
+
+def panels(rows: int = 1, columns: int = 1, *, wide: bool = False, height: float = 3.6, **shared: Any) -> tuple[Figure, list[Axes]]:
+    """Return a figure of half or all of the page's width, and its axes row by row."""
+    figure = Figure((10 if wide else 4.9, height), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+
+
+def short(text: object, most: int = 24) -> str:
+    """Shorten a name in the middle, where names of a series differ least."""
+    text = "".join(letter if letter.isprintable() else " " for letter in str(text))
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
+
+
+def cloud(axes: Axes, x: Vector, y: Vector, colour: str = GREY, size: float = 2.2, **style: Any) -> Any:
+    """Draw many points, as an image within the vector figure."""
+    style.setdefault("alpha", float(np.clip(60 / np.sqrt(len(x) + 1), 0.25, 0.9)))
+    return axes.plot(x, y, "o", ms=size, mew=0, color=colour, rasterized=True, **style)[0]
+
+
+def level_line(axes: Axes, at: float = 0) -> None:
+    axes.axhline(at, color=INK, lw=0.7, zorder=1.5)
+
+
+@dataclass(frozen=True)
+class Arrays:
+    """The arrays side by side, sorted by group, with each group's colour and marker."""
+
+    samples: list[str]
+    names: list[str]
+    groups: Index
+    order: Index
+
+    @classmethod
+    def of(cls, samples: list[str], groups: list[str]) -> "Arrays":
+        names, codes = encode(groups)
+        return cls(samples, list(names), codes, np.argsort(codes, kind="stable"))
+
+    @property
+    def many(self) -> bool:
+        return len(self.samples) > 12
+
+    def look(self, group: int) -> dict[str, Any]:
+        kinds = len(GROUP_COLOURS)
+        return {"color": GROUP_COLOURS[group % kinds], "marker": _MARKERS[(group + group // kinds) % kinds]}
+
+    def label(self, axes: Axes, side: str = "x", most: int = MOST_LABELS) -> None:
+        """Name the arrays along an axis or, if there are too many, their groups."""
+        axis, places = getattr(axes, f"{side}axis"), np.arange(len(self.order), dtype=float)
+        texts = [short(self.samples[array]) for array in self.order]
+        if len(places) > most:
+            shown = range(len(self.names) if len(self.names) <= most else 0)
+            places = np.array([places[self.groups[self.order] == g].mean() for g in shown])
+            texts = [short(self.names[group]) for group in shown]
+            axis.set_label_text(f"{len(self.samples)} arrays, by group")
+        upright = side == "y" or len(texts) * max(map(len, texts), default=0) < 36
+        turned = {} if upright else {"rotation": 45 if len(texts) < 25 else 90, "ha": "right", "va": "center", "rotation_mode": "anchor"}
+        axis.set_ticks(places, texts, fontsize=8 if len(texts) < 25 else 6.5, **turned)
+
+    def legend(self, figure: Figure, extra: Sequence[tuple[Any, str]] = ()) -> None:
+        shown = range(len(self.names) if 1 < len(self.names) <= MOST_GROUPS else 0)
+        entries = [(mpl.lines.Line2D([], [], ls="", **self.look(g)), short(self.names[g], 30)) for g in shown]
+        legend_above(figure, [*entries, *extra])
+
+    def points(self, axes: Axes, x: Vector | None, y: Vector, **style: Any) -> None:
+        """Mark one point per array; without x, side by side."""
+        x = np.argsort(self.order).astype(float) if x is None else x
+        style.setdefault("ms", 6 if len(y) <= MOST_LABELS else 3.5)
+        for group in range(len(self.names)):
+            members = self.groups == group
+            axes.plot(x[members], y[members], ls="", **self.look(group), **style)
+
+    def boxes(self, axes: Axes, quantiles: Matrix) -> None:
+        """Draw each array's five quantiles as a slim box plot."""
+        places, ordered = np.arange(len(self.order)), quantiles[self.order]
+        colours = [self.look(group)["color"] for group in self.groups[self.order]]
+        width = float(np.clip(230 / len(places), 0.8, 10))
+        axes.vlines(places, ordered[:, 0], ordered[:, 4], colours, lw=min(width / 3, 1))
+        axes.vlines(places, ordered[:, 1], ordered[:, 3], colours, lw=width)
+        axes.plot(places, ordered[:, 2], "_", color=INK, ms=width + 2, mew=1.2)
+        axes.set_xlim(-0.7, len(places) - 0.3)
+
+
+def legend_above(figure: Figure, entries: Sequence[tuple[Any, str]]) -> None:
+    if entries:
+        handles, texts = zip(*entries, strict=True)
+        fitting = int(figure.get_figwidth() * 13 / (max(map(len, texts)) + 6))
+        legend = figure.legend(
+            handles, [""] * len(texts), loc="outside upper center", ncols=max(fitting, 1), handletextpad=0.4, columnspacing=1.2
+        )
+        # Set afterwards, because a legend drops labels that start with an underscore.
+        for label, text in zip(legend.get_texts(), texts, strict=True):
+            label.set_text(text)
+
+
+def name_points(axes: Axes, x: Vector, y: Vector, names: Sequence[object]) -> None:
+    """Name points in order of importance, leaving out a name that would cover an earlier one."""
+    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    letter = 0.085 / axes.figure.bbox.width * axes.figure.dpi
+    taken: list[tuple[float, float, float]] = []
+    for at_x, at_y, name in zip(x, y, names, strict=True):
+        text, across, up = short(name, 18), (at_x - left) / (right - left), (at_y - bottom) / (top - bottom)
+        width = letter * (len(text) + 1)
+        for start in (across, across - width):
+            clear = all(abs(up - level) > 0.05 or start > b or start + width < a for a, b, level in taken)
+            if clear and start >= 0 and start + width <= 1:
+                side: dict[str, Any] = {"xytext": (4, 2)} if start == across else {"xytext": (-4, 2), "ha": "right"}
+                axes.annotate(text, (at_x, at_y), textcoords="offset points", size=7, in_layout=False, **side)
+                taken.append((start, start + width, up))
+                break
+
+
+def heat_map(axes: Axes, values: Matrix, label: str, limit: float | None = None, **style: Any) -> None:
+    """Show a matrix with its colour bar; with a limit, on a scale that diverges from zero."""
+    scale: dict[str, Any] = {"cmap": "cividis"} if limit is None else {"cmap": DIVERGING, "vmin": -limit, "vmax": limit}
+    image = axes.imshow(values, aspect="auto", interpolation="none", **scale | style)
+    axes.figure.colorbar(image, ax=axes, label=label, shrink=0.8, aspect=30).outline.set_visible(False)
+    axes.spines[:].set_visible(False)
+    axes.tick_params(length=0)
+
+
+def upper_limit(values: Matrix, share: float = 0.999) -> float:
+    """Return a size that nearly all values stay within."""
+    sizes = np.abs(values[np.isfinite(values)])
+    return max(float(np.quantile(sizes, share)), 1e-6) if sizes.size else 1.0

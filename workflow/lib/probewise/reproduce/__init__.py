@@ -1,0 +1,1 @@
+"""The simulations of the three papers, run on the same code as a study."""

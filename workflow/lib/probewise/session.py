@@ -1,0 +1,92 @@
+"""Around one `probewise run`: taking over from a killed run, and saying how this one ended."""
+
+import fcntl
+import json
+import shutil
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from probewise.errors import CAUSE_MARK, InputError, counted
+from probewise.report.names import METHOD_NAMES
+
+
+@dataclass(frozen=True)
+class Run:
+    folder: Path
+    started: float
+
+    def cause(self) -> str:
+        """Return what this run's failed jobs told the user, or where to look."""
+        logs = sorted((self.folder / "logs").rglob("*.log"))
+        texts = [p.read_text("utf-8", "replace") for p in logs if p.stat().st_mtime >= self.started]
+        causes = [text.partition(f" ERROR {CAUSE_MARK}")[2].strip() for text in texts]
+        if shutil.disk_usage(self.folder).free < 1e5:
+            causes.append("The disk is full. Free some space and run again; finished steps are kept.")
+        told = "\n".join(dict.fromkeys(filter(None, causes)))
+        return f"\nError: {told or 'the run failed; see the messages above, and logs/.'}"
+
+    def outcome(self, targets: Iterable[str]) -> str:
+        """Return the counts and the paths of the pages that these targets make."""
+        results, targets = self.folder / "results", set(targets) or {"all"}
+        lines = []
+        if targets & {"all", "demo", "results/report.html"} and (results / "summary.json").exists():
+            summary = json.loads((results / "summary.json").read_bytes())
+            for name, contrast in summary["contrasts"].items():
+                test = contrast["tests"][contrast["leading_test"]]
+                lines.append(
+                    f"{name}: {test['significant']:,} of {test['tested']:,} features changed "
+                    f"({test['up']:,} up, {test['down']:,} down) at {100 * summary['fdr']:g}% FDR, "
+                    f"by {METHOD_NAMES[contrast['leading_test']]}"
+                )
+            if poor := summary["array_weights"]["poor_arrays"]:
+                lines.append(f"{counted(len(poor), 'poor array')}, down-weighted: {', '.join(poor)}")
+            lines += [f"Warning: {text}" for text in summary["warnings"]]
+            lines.append(f"Report{' (simulated data)' * summary['simulated']}: {results / 'report.html'}")
+        for target in sorted(targets & {"compare", "reproduce"}):
+            lines += [f"Report: {page}" for page in sorted((results / target).rglob("report.html"))]
+        return "".join(f"\n{line}" for line in lines) + "\n" * bool(lines)
+
+
+def check_config_files(paths: Iterable[str | Path]) -> None:
+    """Give a config that cannot be read a message of ours, before Snakemake meets it."""
+    from probewise.formats.settings import read_settings
+
+    for path in paths:
+        read_settings(Path(path))
+
+
+@contextmanager
+def running(folder: Path, exclusive: bool) -> Iterator[Run]:
+    """Hold a lock that the system frees when this process dies.
+
+    Snakemake's own lock outlives a killed run. A marker that nobody holds shows that this has
+    happened, so that its lock can be cleared safely.
+    """
+    run = Run(folder.absolute(), time.time() - 0.01)
+    if not exclusive:
+        yield run
+        return
+    marker = run.folder / ".snakemake/probewise.running"
+    try:
+        marker.parent.mkdir(parents=True, exist_ok=True)
+        was_left, file = marker.exists(), marker.open("a")
+    except OSError as error:
+        raise InputError(f"{run.folder}: cannot write here ({error.strerror}). Use --directory.") from None
+    with file:
+        # Some network file systems have no locks; then Snakemake's own stays in charge.
+        with suppress(OSError):
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(f"Another probewise run is working in {run.folder}.") from None
+            if was_left:
+                print("The last run here was killed; resuming it.", file=sys.stderr)
+                shutil.rmtree(marker.with_name("locks"), ignore_errors=True)
+        try:
+            yield run
+        finally:
+            marker.unlink(missing_ok=True)

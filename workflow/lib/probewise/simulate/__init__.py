@@ -1,0 +1,1 @@
+"""Seeded simulations: the demo study and the designs of the three papers."""

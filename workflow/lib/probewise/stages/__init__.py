@@ -1,0 +1,1 @@
+"""The stages of a run: each applies the config to the readers and the methods."""

@@ -1,0 +1,92 @@
+"""From CEL files to normalised probes and their summaries."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from probewise import notes, parallel
+from probewise.arrays import Matrix, Vector, places_in_groups
+from probewise.errors import InputError, raise_all
+from probewise.formats.cel import Chip, read_cel, read_chip
+from probewise.formats.layout import Layout, check_fit, common_chip
+from probewise.formats.source import Source
+from probewise.preprocess.mas5 import mas5
+from probewise.preprocess.summarize import summarize_sets
+from probewise.stages.steps import Preprocessed, Steps, fingerprint, normalize_channel, quantiles, refuse_copies
+from probewise.study import Study
+
+
+@dataclass(frozen=True)
+class CelBatch:
+    files: list[str]
+    fingerprints: list[str]
+    probes: Matrix
+    """Background-corrected, linear."""
+    raw_quantiles: Matrix
+    mas5: Matrix | None
+
+
+def check_arrays(files: Sequence[Source], layout: Layout, layout_path: Source) -> Chip:
+    """Check, from the headers alone, that the files are of one chip type and fit the layout."""
+    chips, problems = {}, []
+    for file in files:
+        try:
+            chips[str(file)] = read_chip(file)
+        except InputError as error:
+            problems.append(str(error))
+    raise_all(problems)
+    chip = common_chip(chips)
+    check_fit(layout, chip, layout_path)
+    return chip
+
+
+def read_batch(files: Sequence[Source], layout: Layout, steps: Steps) -> CelBatch:
+    probes = np.empty((len(layout.sets), len(files)), order="F")
+    wants_mas5 = steps.summarize == "mas5"
+
+    def read(place: int) -> tuple[str, Vector, Vector | None]:
+        cel = read_cel(files[place])
+        cells = layout.cells(cel.chip)
+        probes[:, place] = steps.corrected(cel.intensity[cells], None, files[place])
+        signal = None
+        if wants_mas5:
+            mismatches, size = layout.mismatch_cells(cel.chip), (cel.chip.columns, cel.chip.rows)
+            signal = np.log2(mas5(cel.intensity, cells, mismatches, layout.sets, *size))
+        notes.progress(f"Read {files[place]}")
+        # Text files keep one decimal, so a scan has the same fingerprint in every version.
+        content = fingerprint(np.rint(cel.intensity * 10).astype(np.float32))
+        return content, quantiles(cel.intensity[cells], log=True), signal
+
+    fingerprints, raw, signals = zip(*parallel.each(read, range(len(files))), strict=True)
+    summaries = np.column_stack(signals) if wants_mas5 else None
+    return CelBatch([str(f) for f in files], list(fingerprints), probes, np.array(raw), summaries)
+
+
+def assemble(
+    batches: Iterable[CelBatch], layout: Layout, samples: list[str], steps: Steps
+) -> Preprocessed:
+    """Join the batches one at a time, normalise between arrays, and summarise."""
+    values = np.empty((len(layout.sets), len(samples)), order="F")
+    files: list[str] = []
+    fingerprints, raw, signals = [], [], []
+    for batch in batches:
+        values[:, len(files) : len(files) + len(batch.files)] = batch.probes
+        files += batch.files
+        fingerprints += batch.fingerprints
+        raw.append(batch.raw_quantiles)
+        signals += [] if batch.mas5 is None else [batch.mas5]
+        del batch
+    refuse_copies(files, fingerprints)
+    normalize_channel(values, steps)
+    notes.progress("Normalised the probes")
+    if signals:
+        notes.tell(
+            "The summaries are MAS5 signals, with their own background and scaling; "
+            "preprocess.background and .normalize apply to the probes that PLW tests."
+            + ("" if layout.columns else " Each mismatch is taken from the row below its probe.")
+        )
+    summaries = np.hstack(signals) if signals else summarize_sets(values, layout.sets)
+    numbers = places_in_groups(layout.sets) + 1
+    probes = Study(samples, numbers, values, positions=layout.pm.astype(float), groups=layout.sets)
+    return Preprocessed(Study(samples, layout.probesets, summaries), probes, steps, np.vstack(raw))

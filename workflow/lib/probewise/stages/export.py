@@ -1,0 +1,39 @@
+"""All results in one file, for a spreadsheet or for AnnData."""
+
+from probewise.formats.h5ad import write_h5ad
+from probewise.formats.xlsx import write_workbook
+from probewise.stages.contrast import ContrastResults
+from probewise.stages.fitting import Weights
+from probewise.stages.tables import result_table
+from probewise.study import Study
+
+
+def export(
+    study: Study,
+    sheet: dict[str, list[str]],
+    weights: Weights,
+    contrasts: dict[str, ContrastResults],
+    path: str,
+) -> None:
+    arrays = weights.table(study.samples)
+    arrays |= {f"sheet_{n}" if n in arrays else n: cells for n, cells in sheet.items() if n != "sample"}
+    leads = {name: results.lead for name, results in contrasts.items()}
+    if path.endswith(".h5ad"):
+        scores = {
+            f"{name}.{method}": vars(outcome.scores)
+            for name, results in contrasts.items()
+            for method, outcome in results.tests.items()
+        }
+        write_h5ad(study, arrays, scores, {"leading_test": leads}, path)
+        return
+    sheets = []
+    for name, results in contrasts.items():
+        lead = results.tests[results.lead].scores
+        others = {
+            f"fdr_{method}": outcome.scores.fdr[lead.ranking()]
+            for method, outcome in results.tests.items()
+            if method != results.lead
+        }
+        sheets.append((name, result_table(study, lead) | others))
+    about = {"contrast": list(leads), "test": list(leads.values())}
+    write_workbook([*sheets, ("arrays", arrays), ("about", about)], path)

@@ -1,0 +1,98 @@
+"""The fits that all contrasts share: array weights, the variance function and the priors."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from probewise import notes
+from probewise.arrays import Matrix, Vector, row_means
+from probewise.errors import counted, listed
+from probewise.models.array_weights import (
+    ArrayWeights,
+    estimate_array_weights,
+    indistinguishable_pairs,
+)
+from probewise.models.linear import column_space, fit_linear, observed
+from probewise.models.replicate_spots import Replicates, within_arrays
+from probewise.models.validation import Validation, validation_tests
+from probewise.models.variance_function import VarianceFunction, across_arrays, constant
+from probewise.study import Study
+
+
+@dataclass(frozen=True)
+class Weights:
+    features: ArrayWeights
+    probes: ArrayWeights | None
+
+    def table(self, samples: list[str]) -> dict[str, Any]:
+        table = {"sample": samples, "weight": self.features.weights}
+        return table if self.probes is None else table | {"probe_weight": self.probes.weights}
+
+
+def fit_weights(
+    study: Study, probes: Study | None, design: Matrix, options: dict[str, Any], by: list[int] | None
+) -> Weights:
+    def estimate(level: Study) -> ArrayWeights:
+        return estimate_array_weights(
+            level.values,
+            design,
+            level.spot_weights,
+            method=options["method"],
+            prior_genes=options["prior_genes"],
+            groups=None if by is None else np.array(by),
+        )
+
+    weights = Weights(estimate(study), estimate(probes) if probes else None)
+    if weights.features.method != "equal" and by is None:
+        _note_blind_spots(design, study.samples)
+    for level, noun in ((study, "feature"), (probes, "probe")):
+        fit = fit_linear(level.model(design)) if level else None
+        if fit and (flat := int(((fit.df > 0) & ~fit.varies).sum())):
+            notes.tell(f"{counted(flat, noun)} with no variance are kept out of the variance fits.")
+    return weights
+
+
+def _note_blind_spots(design: Matrix, samples: list[str]) -> None:
+    if pairs := [f"{samples[a]} and {samples[b]}" for a, b in indistinguishable_pairs(design)]:
+        notes.tell(
+            "Two replicates cannot be told apart in quality, so each such pair shares one weight: "
+            + "; ".join(pairs[:6]) + (f"; and {len(pairs) - 6} more." if len(pairs) > 6 else ".")
+        )
+    alone = (column_space(design) ** 2).sum(axis=1) > 1 - 1e-8
+    if alone.any():
+        notes.warn(
+            f"These arrays have no replicate, so their quality cannot be judged: "
+            f"{', '.join(np.array(samples)[alone])}."
+        )
+
+
+def replicates(study: Study) -> Replicates:
+    """Return the replicate spots. For one colour, X is the gene's mean on that array."""
+    assert study.groups is not None
+    values, intensity = observed(study.values, study.spot_weights), study.variance_covariate()
+    if intensity is None:
+        sums = [np.bincount(study.groups, np.nan_to_num(column)) for column in values.T]
+        counts = [np.bincount(study.groups, ~np.isnan(column)) for column in values.T]
+        intensity = (np.array(sums) / np.maximum(counts, 1)).T[study.groups]
+    return Replicates(values, intensity, study.groups)
+
+
+def fit_variance(study: Study, design: Matrix, weights: Vector, bandwidth: float) -> VarianceFunction:
+    if study.groups is not None:
+        fit = within_arrays(replicates(study), design, weights, bandwidth)
+    else:
+        fit = across_arrays(study.model(design, weights), study.variance_covariate(), bandwidth)
+    return fit if study.has_intensity else constant(fit, row_means(study.values))
+
+
+def validate(study: Study, design: Matrix, bandwidth: float) -> Validation:
+    """Test the arrays unweighted: a weight would excuse the very excess that is looked for."""
+    spots = replicates(study)
+    tests = validation_tests(spots, within_arrays(spots, design, np.ones(len(design)), bandwidth))
+    if tests.suspect().any():
+        notes.warn(
+            f"The replicate spots of {listed(np.array(study.samples)[tests.suspect()])} differ more "
+            "than they should: these arrays need more normalisation, or are of poorer quality."
+        )
+    return tests

@@ -1,0 +1,189 @@
+"""What a run will do, worked out from the config and the sample sheet before any job starts."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from probewise import WORKFLOW_ROOT, notes
+from probewise.arrays import encode
+from probewise.config import MATRICES, SCANNERS, Config
+from probewise.design.model import Design
+from probewise.design.sheet import Sheet
+from probewise.errors import InputError, did_you_mean, raise_all
+from probewise.formats.settings import read_settings
+from probewise.formats.sheet import read_sheet
+
+Result = TypeVar("Result")
+
+METHODS = ("plw", "lmw", "moderated_t", "z_test", "t")
+OWN_CONFIG = "config/config.yaml"
+DEMO_LAYOUT = "results/demo/simulated_probes.tsv"
+BATCH = 25
+
+
+@dataclass(frozen=True)
+class Plan:
+    sheet: dict[str, list[str]]
+    files: list[str]
+    """One per sample; none for a matrix."""
+    paths: dict[str, str]
+    """The other inputs that are set: samples, layout, path, annotation, truth."""
+    design: Design
+    two_colour: bool
+    weight_groups: list[int] | None
+    methods: list[str]
+    has_probes: bool
+    simulated: bool
+    notes: list[notes.Note]
+
+    @property
+    def samples(self) -> list[str]:
+        return self.sheet["sample"]
+
+    def outline(self) -> dict[str, Any]:
+        """Return what the summary tells of the plan, as plain data."""
+        told = ("sheet", "design", "simulated", "notes")
+        return {name: value for name, value in asdict(self).items() if name in told}
+
+    @property
+    def batches(self) -> list[list[str]]:
+        return [self.files[start : start + BATCH] for start in range(0, len(self.files), BATCH)]
+
+    def present(self, *names: str) -> dict[str, str]:
+        return {name: self.paths[name] for name in names if name in self.paths}
+
+    def size_mb(self) -> float:
+        paths = map(Path, [*self.files, *self.present("path").values()])
+        return sum(path.stat().st_size for path in paths if path.is_file()) / 1e6
+
+
+def is_demo(config: Config) -> bool:
+    source = config.get("input")
+    return isinstance(source, dict) and source.get("layout") == DEMO_LAYOUT
+
+
+def base_config(given: Config) -> Config:
+    """Return the config that lies beneath the given one.
+
+    A config that names its input format is a whole study and gets none, so that another study's
+    contrasts cannot leak into it. Anything less adjusts config/config.yaml or, where there
+    is none, the demo.
+    """
+    if isinstance(given.get("input"), dict) and "format" in given["input"]:
+        return {}
+    own = Path(OWN_CONFIG)
+    base = read_settings(own if own.exists() else WORKFLOW_ROOT / own)
+    if is_demo(base) and {"samples", "input", "input_dir"} & set(given):
+        return {}
+    if not own.exists():
+        base["samples"] = str(WORKFLOW_ROOT / base["samples"])
+    return base
+
+
+def make_plan(config: Config, files_must_exist: bool = True, absolute: bool = False) -> Plan:
+    """Check the sheet, the files and the design, and report all their problems at once."""
+    source, base = config["input"], Path(config["input_dir"]).expanduser()
+    base = base.absolute() if absolute and not is_demo(config) else base
+    given = {key: config[key] for key in ("samples", "annotation", "truth")}
+    given |= {key: source[key] for key in ("layout", "path")}
+    paths = {key: _path(base, name) for key, name in given.items() if name}
+    must_exist = files_must_exist and not is_demo(config)
+    problems = [
+        f"config: {key if key in config else f'input.{key}'}: {_not_found(path)}"
+        for key, path in paths.items()
+        if (must_exist or key == "samples") and not Path(path).is_file()
+    ]
+    if not Path(paths.setdefault("samples", "")).is_file():
+        raise_all(problems or ["config: samples must name the sample sheet."])
+
+    def attempt(step: Callable[..., Result], *arguments: Any) -> Result | None:
+        try:
+            return step(*arguments)
+        except InputError as error:
+            problems.append(str(error))
+            return None
+
+    with notes.collect() as collected:
+        sheet = read_sheet(paths["samples"])
+        problems += sheet.gaps("sample") + sheet.repeats("sample", sheet.samples)
+        from_files = source["format"] not in MATRICES
+        files = attempt(_files, sheet, base, must_exist) if from_files else []
+        two_colour = "cy3" in sheet.columns or "cy5" in sheet.columns
+        design = attempt(_design, sheet, config, two_colour)
+        groups = attempt(_weight_groups, sheet, config["array_weights"]["by"])
+        has_probes = source["format"] == "affymetrix" or bool(source["probeset_column"])
+        methods = attempt(_methods, config["tests"]["methods"], has_probes)
+    raise_all(problems)
+    assert files is not None and design is not None and methods is not None
+    facts = design, two_colour, groups, methods, has_probes, is_demo(config)
+    return Plan(sheet.columns, files, paths, *facts, collected)
+
+
+def _path(base: Path, name: str) -> str:
+    path = base / Path(name).expanduser()
+    # A sheet typed on Windows separates folders with backslashes.
+    return str(path if path.exists() else base / Path(name.replace("\\", "/")).expanduser())
+
+
+def _not_found(path: str) -> str:
+    folder, name = Path(path).parent, Path(path).name
+    if not folder.is_dir():
+        return f'file "{name}" is not found: there is no folder {folder}/.'
+    others = [other.name for other in folder.iterdir() if other.is_file()]
+    return f'file "{name}" is not in {folder}/.{did_you_mean(name, others)}'
+
+
+def _files(sheet: Sheet, base: Path, must_exist: bool) -> list[str]:
+    names = sheet.columns[sheet.name_of("file", "this input format")]
+    files = [_path(base, name) for name in names]
+    problems = sheet.gaps("file") + sheet.repeats("file", [str(Path(f).resolve()) for f in files])
+    problems += [
+        f"{sheet.path}, line {line}: {_not_found(file)}"
+        for line, name, file in zip(sheet.lines, names, files, strict=True)
+        if must_exist and name and not Path(file).is_file()
+    ]
+    raise_all(problems)
+    return files
+
+
+def _design(sheet: Sheet, config: Config, two_colour: bool) -> Design:
+    settings = config["design"]
+    if not two_colour:
+        if settings["dye_effect"]:
+            raise InputError(f"{sheet.path}: design.dye_effect needs the columns cy3 and cy5.")
+        from probewise.design.formula import formula_design
+
+        return formula_design(sheet, settings, config["contrasts"])
+    from probewise.design.two_colour import two_colour_design
+
+    for name in ("cy3", "cy5"):
+        sheet.name_of(name, "a two-colour design")
+    if config["input"]["format"] not in (*SCANNERS, *MATRICES):
+        raise InputError(f"{sheet.path}: has the columns cy3 and cy5, but the arrays have one colour.")
+    if settings["formula"].replace(" ", "") != "~group" or settings["numeric"]:
+        raise InputError(
+            f"{sheet.path}: has the columns cy3 and cy5, which give the design. "
+            "Remove design.formula and design.numeric from the config, or those columns."
+        )
+    return two_colour_design(sheet, settings["dye_effect"], config["contrasts"])
+
+
+def _weight_groups(sheet: Sheet, by: str | None) -> list[int] | None:
+    if by is None:
+        return None
+    name = sheet.name_of(by, "array_weights.by")
+    raise_all(sheet.level_problems(name))
+    return list(encode(sheet.columns[name])[1].tolist())
+
+
+def _methods(wanted: str | list[str], has_probes: bool) -> list[str]:
+    if wanted == "auto":
+        return [method for method in METHODS if method != "plw" or has_probes]
+    wanted = [wanted] if isinstance(wanted, str) else wanted
+    if "plw" in wanted and not has_probes:
+        raise InputError(
+            "config: tests.methods has plw, which needs probes: CEL files, or a matrix with "
+            "input.probeset_column. Use lmw for one value per feature."
+        )
+    return [method for method in METHODS if method in wanted]

@@ -1,0 +1,204 @@
+"""From scanners' tables to normalised log-ratios, or log intensities for one colour."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from probewise import notes, parallel
+from probewise.arrays import Index, Matrix, Vector, sorted_median
+from probewise.errors import InputError, counted, listed
+from probewise.formats.agilent import read_agilent
+from probewise.formats.columns import read_columns
+from probewise.formats.genepix import read_gal, read_genepix
+from probewise.formats.spot import read_spot
+from probewise.formats.spots import Scan, Spots
+from probewise.preprocess.loess import FEWEST_SPOTS, loess_normalize
+from probewise.preprocess.normalize import quantile_normalize
+from probewise.stages.features import wanted_columns
+from probewise.stages.steps import Preprocessed, Steps, fingerprint, normalize_logs, quantiles, refuse_copies
+from probewise.study import Study
+
+READERS = {
+    "genepix": read_genepix,
+    "agilent": read_agilent,
+    "spot": read_spot,
+    "columns": read_columns,
+}
+
+
+@dataclass(frozen=True)
+class Array:
+    """One array after all that can be done to it alone."""
+
+    file: str
+    fingerprint: str
+    steps: Steps
+    values: Vector
+    intensity: Vector | None
+    weights: Vector
+    raw_quantiles: Vector
+    unlogged: int
+
+
+@dataclass(frozen=True)
+class SpotBatch:
+    spots: Spots
+    arrays: list[Array]
+
+
+def read_batch(files: Sequence[str], source: dict[str, Any], options: dict[str, Any]) -> SpotBatch:
+    def read(file: str) -> tuple[Spots, Array]:
+        scan = READERS[source["format"]](file, source["columns"], wanted_columns(source))
+        notes.progress(f"Read {file}")
+        return scan.spots, preprocess_array(scan, options, file)
+
+    first, *others = parallel.each(read, files)
+    aligned = [_aligned(array, spots, first[0], files[0]) for spots, array in others]
+    return SpotBatch(first[0], [first[1], *aligned])
+
+
+def _steps(scan: Scan, options: dict[str, Any], file: str) -> Steps:
+    blocks = scan.spots.blocks
+    if scan.foreground.shape[1] == 1:
+        if "loess" in options["normalize"]:
+            raise InputError(f"{file}: has one colour, and loess needs two. Use quantile or median.")
+        return Steps.of(options, "normexp", "quantile")
+    if options["normalize"] == "printtip_loess" and blocks is None:
+        raise InputError(f"{file}: has no print-tip blocks. Set preprocess.normalize to loess.")
+    several = blocks is not None and blocks.min() < blocks.max()
+    return Steps.of(options, "normexp", "printtip_loess" if several else "loess")
+
+
+def _logs(channels: Matrix) -> Matrix:
+    return np.log2(np.where(channels > 0, channels, np.nan))
+
+
+def preprocess_array(scan: Scan, options: dict[str, Any], file: str) -> Array:
+    steps = _steps(scan, options, file)
+    backgrounds = [None, None] if scan.background is None else scan.background.T
+    pairs = zip(scan.foreground.T, backgrounds, strict=False)
+    signal = np.array([steps.corrected(front, back, file) for front, back in pairs])
+    logs, raw, intensity = _logs(signal), _logs(scan.foreground.T), None
+    values, raw_values = logs[0], raw[0]
+    if len(logs) == 2:
+        values, intensity, raw_values = logs[0] - logs[1], logs.mean(axis=0), raw[0] - raw[1]
+        values = _within_array(values, intensity, scan, steps.normalize, file)
+    # Sorted, so that a copy is recognised in any order of its rows.
+    content = fingerprint(np.sort(scan.foreground, axis=0))
+    unlogged = int((signal <= 0).any(axis=0).sum())
+    measured = values, intensity, scan.weights, quantiles(raw_values)
+    return Array(file, content, steps, *measured, unlogged)
+
+
+def _within_array(ratios: Vector, intensity: Vector, scan: Scan, method: str, file: str) -> Vector:
+    usable = ~np.isnan(ratios) & (scan.weights > 0)
+    if method == "median" and usable.any():
+        return ratios - sorted_median(ratios[usable], axis=0)
+    if "loess" not in method:
+        return ratios
+    if usable.sum() < FEWEST_SPOTS:
+        raise InputError(
+            f"{file}: has {usable.sum()} usable spots, and loess needs {FEWEST_SPOTS}. Remove the "
+            "array from the sample sheet, or set preprocess.normalize to median."
+        )
+    blocks = np.zeros(len(ratios), dtype=np.intp)
+    if method == "printtip_loess" and scan.spots.blocks is not None:
+        blocks = np.unique(scan.spots.blocks, return_inverse=True)[1]
+    normalized, small = loess_normalize(ratios, intensity, scan.weights, blocks)
+    if small:
+        notes.warn(
+            f"{file}: {counted(small, 'print-tip block')} with under {FEWEST_SPOTS} usable spots "
+            "took the loess curve of the whole array."
+        )
+    return normalized
+
+
+def _places(spots: Spots, among: Spots) -> Index:
+    """Return where each spot stands in another list; -1 if it does not."""
+    place = {feature: row for row, feature in enumerate(among.features)}
+    return np.array([place.get(feature, -1) for feature in spots.features])
+
+
+def _aligned(array: Array, spots: Spots, reference: Spots, reference_file: str) -> Array:
+    """Put an array's spots in the reference's order, having checked that they are the same."""
+    rows = _places(reference, spots)
+    if len(spots.features) != len(rows) or (rows < 0).any():
+        odd = sorted(set(spots.features) ^ set(reference.features))
+        raise InputError(
+            f"{array.file} has {len(spots.features):,} spots and {reference_file} has {len(rows):,}; "
+            f"only one of them has {listed(odd, 3)}. A file is truncated, or their layouts differ."
+        )
+    if "ID" in spots.annotation and "ID" in reference.annotation:
+        own, other = spots.annotation["ID"][rows], reference.annotation["ID"]
+        if len(differing := np.flatnonzero(own != other)):
+            first = differing[0]
+            message = (
+                f"{array.file} and {reference_file} give {counted(len(differing), 'spot')} another "
+                f'ID: spot {reference.features[first]} is "{own[first]}" and "{other[first]}".'
+            )
+            if len(differing) > 0.05 * len(rows):
+                raise InputError(f"{message} They have different layouts; run them apart.")
+            notes.warn(f"{message} The IDs of the latter are used.")
+    intensity = None if array.intensity is None else array.intensity[rows]
+    return replace(array, values=array.values[rows], intensity=intensity, weights=array.weights[rows])
+
+
+def _with_gal(spots: Spots, path: str, source: dict[str, Any]) -> Spots:
+    gal = read_gal(path, wanted_columns(source))
+    rows = _places(spots, gal)
+    if (rows < 0).mean() > 0.5:
+        raise InputError(
+            f"{path}: has no entry for {(rows < 0).sum():,} of the {len(rows):,} spots, such as "
+            f"{listed(spots.features[rows < 0], 3)} (block_row_column). It is another array's layout."
+        )
+    if (rows < 0).any() or len(gal.features) != len(rows):
+        notes.warn(
+            f"{path}: lists {len(gal.features):,} spots, and {(rows >= 0).sum():,} of the arrays' "
+            f"{len(rows):,} are among them. Check that it is whole, and this array's layout."
+        )
+    joined = {
+        name: np.where(rows >= 0, column[rows], spots.annotation.get(name, ""))
+        for name, column in gal.annotation.items()
+    }
+    return replace(spots, annotation=joined | spots.annotation | joined)
+
+
+def assemble(
+    batches: Iterable[SpotBatch], source: dict[str, Any], gal: str | None, samples: list[str]
+) -> tuple[Preprocessed, Spots]:
+    first, *others = batches
+    spots, reference = first.spots, first.arrays[0]
+    arrays = first.arrays + [
+        _aligned(array, batch.spots, spots, reference.file) for batch in others for array in batch.arrays
+    ]
+    if odd := [a.file for a in arrays if (a.intensity is None) != (reference.intensity is None)]:
+        raise InputError(f"{listed(odd)} and {reference.file} differ in their number of colours.")
+    refuse_copies([array.file for array in arrays], [array.fingerprint for array in arrays])
+    spots = _with_gal(spots, gal, source) if gal else spots
+
+    values = np.column_stack([array.values for array in arrays])
+    weights = np.column_stack([array.weights for array in arrays])
+    intensities = None
+    if reference.intensity is None:
+        normalize_logs(values, reference.steps.normalize)
+    else:
+        intensities = np.column_stack([a.intensity for a in arrays if a.intensity is not None])
+        if reference.steps.normalize == "quantile":
+            channels = np.hstack([intensities + values / 2, intensities - values / 2])
+            quantile_normalize(channels)
+            red, green = np.hsplit(channels, 2)
+            values, intensities = red - green, (red + green) / 2
+    if missing := int(np.isnan(values).sum()):
+        notes.warn(
+            f"{counted(missing, 'value')} of {values.size:,} are missing; "
+            f"{sum(array.unlogged for array in arrays):,} of them had a signal of zero or less."
+        )
+    if flagged := int((weights == 0).sum()):
+        notes.tell(f"{flagged:,} of {weights.size:,} values are flagged and have weight 0.")
+    spot_weights = None if (weights == 1).all() else weights
+    layers = intensities, spot_weights, True, spots.positions
+    study = Study(samples, spots.features, values, spots.annotation, *layers)
+    raw = np.array([array.raw_quantiles for array in arrays])
+    return Preprocessed(study, None, reference.steps, raw), spots

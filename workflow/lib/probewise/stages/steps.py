@@ -1,0 +1,105 @@
+"""The preprocessing steps in force, and the parts of them that all formats share."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from probewise import notes
+from probewise.arrays import Matrix, Vector, thinned
+from probewise.errors import InputError, counted, listed
+from probewise.formats.source import Source
+from probewise.preprocess.normalize import log2_in_place, median_normalize, quantile_normalize
+from probewise.study import Study
+
+QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
+
+
+@dataclass(frozen=True)
+class Steps:
+    background: str = "rma"
+    offset: float = 0
+    normalize: str = "quantile"
+    summarize: str = "median_polish"
+
+    @classmethod
+    def of(cls, options: dict[str, Any], background: str, normalize: str) -> Self:
+        """Take the config's section, with the given choices where it says auto."""
+        steps = cls(**options)
+        return replace(
+            steps,
+            background=background if steps.background == "auto" else steps.background,
+            normalize=normalize if steps.normalize == "auto" else steps.normalize,
+        )
+
+    def corrected(self, foreground: Vector, background: Vector | None, name: Source) -> Vector:
+        """Return one channel of one array after background correction."""
+        if self.background == "none":
+            return foreground
+        if self.background == "subtract" and background is None:
+            raise InputError(f"{name}: has no background to subtract. Name it in input.columns.")
+        net = foreground if background is None else foreground - background
+        if self.background == "subtract":
+            return net
+        from probewise.preprocess.background import fit_normexp, fit_rma
+
+        try:
+            fit = fit_rma(net) if self.background == "rma" else fit_normexp(net)
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+        if not fit.converged:
+            notes.warn(f"{name}: the normexp background fit did not converge.")
+        return fit.signal(net) + (self.offset if self.background == "normexp" else 0)
+
+
+@dataclass(frozen=True)
+class Preprocessed:
+    study: Study
+    probes: Study | None
+    steps: Steps
+    raw_quantiles: Matrix
+    """Arrays x QUANTILES of the log2 values or log-ratios as they were read."""
+
+
+def quantiles(column: Vector, log: bool = False) -> Vector:
+    sample = column[thinned(len(column), 20_000)]
+    sample = np.log2(sample[sample > 0]) if log else sample[~np.isnan(sample)]
+    return np.quantile(sample, QUANTILES) if len(sample) else np.full(len(QUANTILES), np.nan)
+
+
+def take_logs(values: Matrix) -> None:
+    if lost := log2_in_place(values):
+        notes.warn(f"{counted(lost, 'value')} of zero or less have no log and became missing.")
+
+
+def normalize_logs(values: Matrix, method: str) -> None:
+    if method == "quantile":
+        quantile_normalize(values)
+    elif method == "median":
+        median_normalize(values)
+
+
+def normalize_channel(values: Matrix, steps: Steps) -> None:
+    """Turn linear one-channel values into normalised log2 values, in place."""
+    # RMA matches quantiles before the log; everything else does so after it.
+    before_log = steps.background == "rma" and steps.normalize == "quantile"
+    if before_log:
+        quantile_normalize(values)
+    take_logs(values)
+    normalize_logs(values, "none" if before_log else steps.normalize)
+
+
+def fingerprint(values: Matrix) -> str:
+    return hashlib.sha256(values.tobytes()).hexdigest()
+
+
+def refuse_copies(names: list[str], fingerprints: list[str]) -> None:
+    copies: dict[str, list[str]] = {}
+    for name, content in zip(names, fingerprints, strict=True):
+        copies.setdefault(content, []).append(name)
+    if same := [listed(group) for group in copies.values() if len(group) > 1]:
+        raise InputError(
+            f"The same scan is listed twice: {'; '.join(same)} hold identical values. "
+            "Keep one in the sample sheet."
+        )

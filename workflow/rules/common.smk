@@ -1,0 +1,109 @@
+"""The library's path, the config and the plan, and the helpers that the rules share."""
+
+import os
+import sys
+from pathlib import Path
+
+# In a clone the library lies beside the rules. In a wheel it is installed, and this does not exist.
+LIBRARY = Path(str(workflow.current_basedir)).resolve().parent / "lib"
+if LIBRARY.is_dir() and str(LIBRARY) not in os.environ.get("PYTHONPATH", "").split(os.pathsep):
+    search_path = [str(LIBRARY), os.environ.get("PYTHONPATH")]
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, search_path))
+if LIBRARY.is_dir():
+    sys.path.insert(0, str(LIBRARY))
+
+from snakemake.utils import update_config
+
+from probewise import WORKFLOW_ROOT, InputError
+from probewise.config import resolve
+from probewise.stages.plan import DEMO_LAYOUT, OWN_CONFIG, base_config, make_plan
+
+IS_MODULE = Path(workflow.main_snakefile).resolve() != WORKFLOW_ROOT / "Snakefile"
+
+try:
+    settings = base_config(config)
+    HAS_STUDY = not settings or Path(OWN_CONFIG).exists() or Path(DEMO_LAYOUT).exists()
+    update_config(settings, config)
+    settings = resolve(settings)
+    # A parent workflow may make the files, and its prefix must not move them.
+    plan = make_plan(
+        settings,
+        files_must_exist=not IS_MODULE,
+        absolute=bool(getattr(workflow.modifier.path_modifier, "prefix", None)),
+    )
+except InputError as error:
+    sys.exit(f"Error: {error}")
+
+ENVIRONMENT = str(WORKFLOW_ROOT / "envs/probewise.yaml")
+WORK = "results/intermediate"
+CONTRASTS = list(plan.design.contrasts)
+IS_AFFYMETRIX = settings["input"]["format"] == "affymetrix"
+HAS_REPLICATES = bool(settings["input"]["replicate_column"])
+STUDY = {"study": f"{WORK}/study.npz"} | ({"probes": f"{WORK}/probes.npz"} if plan.has_probes else {})
+VALIDATION = {"validation": f"{WORK}/validation.npz"} if HAS_REPLICATES else {}
+RESULTS = [
+    "results/report.html",
+    "results/summary.json",
+    "results/provenance.json",
+    "results/expression.tsv",
+    "results/array_weights.tsv",
+    "results/variance_function.tsv",
+    *(["results/validation_tests.tsv"] if HAS_REPLICATES else []),
+    *expand("results/tests/{contrast}/{method}.tsv", contrast=CONTRASTS, method=plan.methods),
+    *expand("results/tests/{contrast}/plw_probes.tsv.gz", contrast=CONTRASTS if "plw" in plan.methods else []),
+    *expand("results/results.{kind}", kind=settings["export"]),
+]
+NO_STUDY = (
+    f"There is no {OWN_CONFIG} in {Path.cwd()}. Draft one with `probewise init DIR`, "
+    "pass --configfile, or try `probewise run demo`."
+)
+
+
+wildcard_constraints:
+    contrast=r"[^/]+",
+    batch=r"\d+",
+
+
+def target(files, provided, otherwise):
+    """Return a target's input. Its condition is checked only if the target is asked for."""
+    return lambda wildcards: files if provided else sys.exit(f"Error: {otherwise}")
+
+
+def verbatim(value):
+    """Pass on users' text without Snakemake reading {braces} in it as wildcards."""
+    return lambda wildcards: value
+
+
+def user_files(*names):
+    return unpack(verbatim(plan.present(*names)))
+
+
+def cores(megabytes_each):
+    """Return one thread for each so many megabytes of the study's files, up to 8."""
+    return min(1 + int(plan.size_mb() / megabytes_each), 8)
+
+
+def unpacked_mb(files):
+    """Estimate the size of those inputs that exist so far. gzip shrinks array files about fourfold."""
+    paths = [path for path in map(Path, files) if path.is_file()]
+    return sum(path.stat().st_size * (4 if path.suffix == ".gz" else 1) for path in paths) / 1e6
+
+
+def memory(times_input, base=500):
+    """Return mem_mb as a function of the input's size, doubling with each attempt."""
+    return lambda wildcards, input, attempt: round(
+        (base + times_input * unpacked_mb(input)) * 2 ** (attempt - 1)
+    )
+
+
+def minutes(per_gigabyte, base=5):
+    """Return the run time as a function of the input's size, doubling with each attempt."""
+    return lambda wildcards, input, attempt: round(
+        (base + per_gigabyte * unpacked_mb(input) / 1000) * 2 ** (attempt - 1)
+    )
+
+
+def section(name, *keys):
+    """Return a part of the config. Rules name theirs in params, so only they rerun on a change."""
+    part = {key: value for key, value in settings[name].items() if not keys or key in keys}
+    return part | ({"methods": plan.methods} if "methods" in part else {})

@@ -1,0 +1,131 @@
+"""The fits that all contrasts share, and the tests of each."""
+
+
+rule array_weights:
+    """Estimate one quality weight per array."""
+    input:
+        **STUDY,
+    output:
+        table="results/array_weights.tsv",
+        weights=f"{WORK}/weights.npz",
+        record=f"{WORK}/records/array_weights.json",
+    params:
+        design=plan.design.matrix,
+        options=section("array_weights"),
+        by=plan.weight_groups,
+    log:
+        "logs/array_weights.log",
+    group:
+        "fits"
+    threads: cores(50)
+    resources:
+        mem_mb=memory(2),
+        runtime=minutes(10),
+    conda:
+        ENVIRONMENT
+    script:
+        "../../scripts/array_weights.py"
+
+
+rule variance_function:
+    """Estimate the variance as a function of intensity."""
+    input:
+        study=STUDY["study"],
+        weights=rules.array_weights.output.weights,
+    output:
+        table="results/variance_function.tsv",
+        variance=f"{WORK}/variance.npz",
+        record=f"{WORK}/records/variance_function.json",
+    params:
+        design=plan.design.matrix,
+        options=section("variance"),
+    log:
+        "logs/variance_function.log",
+    group:
+        "fits"
+    threads: 1
+    resources:
+        mem_mb=memory(10 if HAS_REPLICATES else 3),
+        runtime=minutes(5),
+    conda:
+        ENVIRONMENT
+    script:
+        "../../scripts/variance_function.py"
+
+
+if HAS_REPLICATES:
+
+    rule validation_tests:
+        """Test each array's replicate spots for bias that normalisation left in."""
+        input:
+            study=STUDY["study"],
+        output:
+            table="results/validation_tests.tsv",
+            record=f"{WORK}/records/validation.json",
+            **VALIDATION,
+        params:
+            design=plan.design.matrix,
+            options=section("variance"),
+        log:
+            "logs/validation_tests.log",
+        threads: 1
+        resources:
+            mem_mb=memory(10),
+            runtime=minutes(5),
+        conda:
+            ENVIRONMENT
+        script:
+            "../../scripts/validation_tests.py"
+
+
+rule fit_priors:
+    """Fit step 1 of PLW and LMW, which does not depend on the contrast."""
+    input:
+        weights=rules.array_weights.output.weights,
+        **STUDY,
+    output:
+        priors=f"{WORK}/priors.npz",
+        record=f"{WORK}/records/priors.json",
+    params:
+        design=plan.design.matrix,
+        options=section("tests", "methods", "covariance", "knots"),
+    log:
+        "logs/fit_priors.log",
+    threads: cores(50)
+    resources:
+        mem_mb=memory(2.5),
+        runtime=minutes(20),
+    conda:
+        ENVIRONMENT
+    script:
+        "../../scripts/fit_priors.py"
+
+
+rule test_contrast:
+    """Run every test of one contrast."""
+    input:
+        weights=rules.array_weights.output.weights,
+        variance=rules.variance_function.output.variance,
+        priors=rules.fit_priors.output.priors,
+        **STUDY,
+    output:
+        results=f"{WORK}/tests/{{contrast}}.npz",
+        record=f"{WORK}/records/tests/{{contrast}}.json",
+        **{method: f"results/tests/{{contrast}}/{method}.tsv" for method in plan.methods},
+        **({"by_probe": "results/tests/{contrast}/plw_probes.tsv.gz"} if "plw" in plan.methods else {}),
+    params:
+        design=plan.design.matrix,
+        contrast=lambda wildcards: plan.design.contrasts[wildcards.contrast].vector,
+        options=section("tests", "methods", "trend", "fdr") | {"seed": settings["seed"]},
+    log:
+        "logs/test_contrast/{contrast}.log",
+    group:
+        "contrast"
+    threads: cores(50)
+    resources:
+        mem_mb=memory(2.5),
+        runtime=minutes(20),
+    conda:
+        ENVIRONMENT
+    script:
+        "../../scripts/test_contrast.py"

@@ -1,0 +1,227 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The settings of one probewise study.
+type: object
+additionalProperties: false
+required: [samples, input]
+properties:
+  input_dir:
+    description: The base of every relative path here and in the sample sheet.
+    type: string
+    default: .
+  samples:
+    description: The sample sheet, with the columns sample, file and any covariates, or cy3 and cy5.
+    type: string
+  input:
+    description: The measurements.
+    type: object
+    additionalProperties: false
+    required: [format]
+    properties:
+      format:
+        description: The kind of files.
+        enum: [affymetrix, genepix, agilent, spot, columns, matrix, geo]
+      layout:
+        description: For affymetrix, a CDF or probe table (required). For spotted arrays, a GAL file.
+        type: [string, "null"]
+        default: null
+      path:
+        description: For matrix and geo, the file (required).
+        type: [string, "null"]
+        default: null
+      scale:
+        description: For matrix and geo, the scale of the values.
+        enum: [auto, log2, log10, linear]
+        default: auto
+      probeset_column:
+        description: For matrix, the column that groups probes into probe sets.
+        type: [string, "null"]
+        default: null
+      replicate_column:
+        description: The column whose equal values mark replicate spots, such as ID.
+        type: [string, "null"]
+        default: null
+      columns:
+        description: The signal columns of each array's file. Required for columns; for the other scanners they override the usual ones.
+        type: object
+        additionalProperties: false
+        default: {}
+        properties:
+          red: {description: The Cy5 foreground., type: string}
+          green: {description: The Cy3 foreground., type: string}
+          red_background: {description: The Cy5 background., type: string}
+          green_background: {description: The Cy3 background., type: string}
+          weight: {description: The spot weight; 0 means missing., type: string}
+      exclude:
+        description: Features kept out of models and tests, as column and values.
+        type: object
+        default: {}
+        additionalProperties:
+          type: [array, string, number, boolean]
+          items: {type: [string, number, boolean]}
+  annotation:
+    description: A table of features, then gene symbols or anything else.
+    type: [string, "null"]
+    default: null
+  truth:
+    description: A table of the truly regulated features, for the target compare.
+    type: [string, "null"]
+    default: null
+  preprocess:
+    description: From raw intensities to log2 values.
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      background:
+        description: The background correction.
+        enum: [auto, rma, normexp, subtract, none]
+        default: auto
+      offset:
+        description: Added to the intensities after normexp.
+        type: number
+        minimum: 0
+        default: 50
+      normalize:
+        description: The normalisation.
+        enum: [auto, quantile, loess, printtip_loess, median, none]
+        default: auto
+      summarize:
+        description: The probe-set summary. MAS5 brings its own background and scaling.
+        enum: [median_polish, mas5]
+        default: median_polish
+  design:
+    description: The linear model.
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      formula:
+        description: For one channel, a formula over the sheet's columns.
+        type: string
+        default: ~ group
+      numeric:
+        description: The columns that are numeric covariates. All others are categorical.
+        type: array
+        items: {type: string}
+        default: []
+      dye_effect:
+        description: For two colours, whether each feature gets a dye effect.
+        type: boolean
+        default: false
+  contrasts:
+    description: The comparisons, by name. Left out, each level is tested against the first in the sheet.
+    type: object
+    default: {}
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        factor: {description: The sheet's column. Not for two colours., type: string}
+        level: {description: The level of interest., type: [string, number, boolean]}
+        reference: {description: The level that it is compared with., type: [string, number, boolean]}
+        within:
+          description: Levels at which interacting factors are held. Otherwise they are averaged over.
+          type: object
+          additionalProperties: {type: [string, number, boolean]}
+        coefficients:
+          description: Instead of the above, a weight for each design column.
+          type: object
+          minProperties: 1
+          additionalProperties: {type: number}
+  array_weights:
+    description: Array quality weights.
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      method:
+        description: The estimator.
+        enum: [reml, gene_by_gene, equal]
+        default: reml
+      prior_genes:
+        description: The strength of the pull towards equal weights, in features.
+        type: number
+        minimum: 0
+        default: 10
+      by:
+        description: A sheet column, for one weight per level instead of per array.
+        type: [string, "null"]
+        default: null
+  variance:
+    description: The variance function.
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      bandwidth:
+        description: The half-width of the smoothing window, in log2 units.
+        type: number
+        exclusiveMinimum: 0
+        default: 1.0
+  tests:
+    description: The tests of each contrast.
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      methods:
+        description: Any of plw, lmw, moderated_t, z_test and t, or auto for all that the data allow.
+        default: auto
+        if: {type: array}
+        then:
+          minItems: 1
+          items: {enum: [plw, lmw, moderated_t, z_test, t]}
+        else: {enum: [auto, plw, lmw, moderated_t, z_test, t]}
+      covariance:
+        description: For plw and lmw, the covariance between arrays. The published method is full.
+        enum: [auto, full, array_weights]
+        default: auto
+      knots:
+        description: For plw and lmw, all knots of the prior's spline, as intensities. Left out, they are chosen from the data.
+        type: [array, "null"]
+        items: {type: number}
+        uniqueItems: true
+        default: null
+      trend:
+        description: Whether the prior of moderated_t follows intensity.
+        type: boolean
+        default: true
+      fdr:
+        description: The false discovery rate at which a feature counts as changed.
+        type: number
+        exclusiveMinimum: 0
+        exclusiveMaximum: 1
+        default: 0.05
+  report:
+    description: The report and its figures.
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      figure_formats:
+        description: The formats in which figures are saved besides SVG.
+        type: array
+        items: {enum: [pdf, png]}
+        default: []
+  export:
+    description: Further files of the results. They need the export extra.
+    type: array
+    items: {enum: [xlsx, h5ad]}
+    default: []
+  reproduce:
+    description: The target reproduce.
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      replicates:
+        description: How many data sets each simulation draws. Either paper, quick (20) or a number.
+        default: paper
+        if: {type: number}
+        then: {type: integer, minimum: 10}
+        else: {enum: [paper, quick]}
+  seed:
+    description: The seed of PLW's null distribution and of all simulations.
+    type: integer
+    minimum: 0
+    default: 1
