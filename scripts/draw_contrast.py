@@ -12,6 +12,9 @@ from probewise.study import Study
 snakemake: Any
 
 with job(snakemake) as record:
-    study, results = load(snakemake.input.study, Study), load(snakemake.input.results, ContrastResults)
+    study, results = (
+        load(snakemake.input.study, Study),
+        load(snakemake.input.results, ContrastResults),
+    )
     figures = contrast_figures.draw(study, results, snakemake.params.groups, snakemake.params.fdr)
     record["figures"] = save_figures(figures, snakemake.output.figures, snakemake.params.formats)

@@ -13,5 +13,14 @@ snakemake: Any
 
 with job(snakemake):
     files, params = snakemake.input, snakemake.params
-    results = {name: load(path, ContrastResults) for name, path in zip(params.contrasts, files.results, strict=True)}
-    export(load(files.study, Study), params.sheet, load(files.weights, Weights), results, snakemake.output[0])
+    results = {
+        name: load(path, ContrastResults)
+        for name, path in zip(params.contrasts, files.results, strict=True)
+    }
+    export(
+        load(files.study, Study),
+        params.sheet,
+        load(files.weights, Weights),
+        results,
+        snakemake.output[0],
+    )

@@ -11,7 +11,11 @@ from probewise.stages.steps import Steps
 snakemake: Any
 
 with job(snakemake):
-    files, source, options = snakemake.input.arrays, snakemake.params.source, snakemake.params.options
+    files, source, options = (
+        snakemake.input.arrays,
+        snakemake.params.source,
+        snakemake.params.options,
+    )
     if source["format"] == "affymetrix":
         layout, steps = load(snakemake.input.chip, Layout), Steps.of(options, "rma", "quantile")
         save(affymetrix.read_batch(files, layout, steps), snakemake.output.batch)

@@ -10,4 +10,6 @@ snakemake: Any
 with job(snakemake):
     files = snakemake.output
     arrays = dict(zip(snakemake.params.samples, files.arrays, strict=True))
-    write_demo(arrays, files.layout, files.get("annotation"), files.get("truth"), snakemake.params.seed)
+    write_demo(
+        arrays, files.layout, files.get("annotation"), files.get("truth"), snakemake.params.seed
+    )

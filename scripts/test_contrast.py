@@ -20,11 +20,18 @@ with job(snakemake) as record:
     files, params = snakemake.input, snakemake.params
     study, probes = load_study(files)
     weights, variance = load(files.weights, Weights), load(files.variance, VarianceFunction)
-    fits = Fits(study, probes, np.array(params.design), weights, variance, load(files.priors, StudyPriors))
-    results, by_probe = run_tests(fits, np.array(params.contrast), snakemake.wildcards.contrast, params.options)
+    fits = Fits(
+        study, probes, np.array(params.design), weights, variance, load(files.priors, StudyPriors)
+    )
+    results, by_probe = run_tests(
+        fits, np.array(params.contrast), snakemake.wildcards.contrast, params.options
+    )
     for method, outcome in results.tests.items():
         write_table(result_table(study, outcome.scores), snakemake.output[method])
     if probes and by_probe:
-        write_table(probe_table(study, probes, by_probe.fit.estimate, by_probe.statistic), snakemake.output.by_probe)
+        write_table(
+            probe_table(study, probes, by_probe.fit.estimate, by_probe.statistic),
+            snakemake.output.by_probe,
+        )
     save(results, snakemake.output.results)
     record |= describe_contrast(study, results, params.options["fdr"])

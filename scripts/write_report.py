@@ -1,8 +1,7 @@
 """Write summary.json, provenance.json and report.html."""
 
-from typing import Any
-
 from pathlib import Path
+from typing import Any
 
 from probewise.formats.output import read_json, write_json, write_text
 from probewise.formats.storage import load
@@ -17,7 +16,9 @@ snakemake: Any
 with job(snakemake):
     files, plan, settings = snakemake.input, snakemake.params.plan, snakemake.params.settings
     records = {Path(path).stem: read_json(path) for path in files.records}
-    reads, tests = ([read_json(path) for path in paths] for paths in (files.read_records, files.test_records))
+    reads, tests = (
+        [read_json(path) for path in paths] for paths in (files.read_records, files.test_records)
+    )
     summary = summarize(plan, settings, records, reads, tests)
     sources = provenance(settings, files.samples, records["inputs"]["sha256"])
     figures = [

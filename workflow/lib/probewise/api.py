@@ -87,7 +87,9 @@ def array_weights(
         raise InputError(f"by must give one level for each of the {len(model.design)} arrays.")
     spots = model.spot_weights
     if given.has_array_weights:
-        spots = np.broadcast_to(model.array_weights * (1 if spots is None else spots), model.values.shape)
+        spots = np.broadcast_to(
+            model.array_weights * (1 if spots is None else spots), model.values.shape
+        )
     fit = weighting.estimate_array_weights(
         model.values,
         model.design,
@@ -123,7 +125,10 @@ def _locally_moderated(
     given: Arguments, contrast: Any, means: Vector, knots: Vector, covariance: str
 ) -> tuple[LinearModel, local.Lmw]:
     model, vector = given.model, given.contrast(contrast)
-    if one_of(covariance, local.COVARIANCES, "covariance") != "full" and not given.has_array_weights:
+    if (
+        one_of(covariance, local.COVARIANCES, "covariance") != "full"
+        and not given.has_array_weights
+    ):
         fit = weighting.estimate_array_weights(model.values, model.design, model.spot_weights)
         model = replace(model, array_weights=fit.weights)
     return model, local.lmw(model, means, vector, local.fit_priors(model, means, knots, covariance))
@@ -171,7 +176,9 @@ def plw(
     given = check_arguments(y, design, weights)
     codes, names = pd.factorize(pd.Series(aligned(probesets, given.row_labels, "probesets")))
     if len(codes) != len(given.features) or (codes < 0).any():
-        raise InputError(f"probesets must name the set of each of the {len(given.features)} probes.")
+        raise InputError(
+            f"probesets must name the set of each of the {len(given.features)} probes."
+        )
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError("seed must be a whole number, and not negative.")
     means = given.intensity()
@@ -221,6 +228,8 @@ def rma(paths: Sequence[Source], layout: Source | Layout) -> pd.DataFrame:
     probes = layout if isinstance(layout, Layout) else read_layout(layout)
     affymetrix.check_arrays(paths, probes, "the layout" if layout is probes else str(layout))
     names = [sample_name(str(path)) for path in paths]
-    batches = (affymetrix.read_batch(paths[i : i + 25], probes, Steps()) for i in range(0, len(paths), 25))
+    batches = (
+        affymetrix.read_batch(paths[i : i + 25], probes, Steps()) for i in range(0, len(paths), 25)
+    )
     study = affymetrix.assemble(batches, probes, names, Steps()).study
     return pd.DataFrame(study.values, pd.Index(study.features, name="feature"), names)

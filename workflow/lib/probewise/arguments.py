@@ -78,7 +78,11 @@ class Arguments:
     def intensity(self, given: Any = None) -> Vector:
         """Return the given intensities, averaged if a matrix; by default the rows' means."""
         model = self.model
-        values = model.values if given is None else numbers(aligned(given, self.row_labels, "intensity"), "intensity")
+        values = (
+            model.values
+            if given is None
+            else numbers(aligned(given, self.row_labels, "intensity"), "intensity")
+        )
         if values.shape == model.values.shape:
             return row_means(observed(values, model.spot_weights))
         if values.shape != (len(model.values),):
@@ -115,7 +119,11 @@ def check_arguments(y: Any, design: Any, weights: Any, need_replication: bool = 
         elif isinstance(weights, pd.Series):
             weights = aligned(weights, columns, "weights")
         weights = np.nan_to_num(numbers(weights, "weights"))
-        if weights.shape not in (values.shape, (arrays,)) or (weights < 0).any() or not weights.any():
+        if (
+            weights.shape not in (values.shape, (arrays,))
+            or (weights < 0).any()
+            or not weights.any()
+        ):
             raise InputError(
                 f"weights must be a {count} x {arrays} matrix or one weight per array, none "
                 f"negative and some positive; the shape given is {weights.shape}."
@@ -124,7 +132,13 @@ def check_arguments(y: Any, design: Any, weights: Any, need_replication: bool = 
             spot_weights = weights
         else:
             array_weights = np.where(weights > 0, weights, 1.0)
-            spot_weights = None if weights.all() else np.broadcast_to(np.sign(weights), values.shape)
+            spot_weights = (
+                None if weights.all() else np.broadcast_to(np.sign(weights), values.shape)
+            )
     model = LinearModel(values, matrix, array_weights, spot_weights)
-    features = (pd.RangeIndex(count) if rows is None else rows).set_names(["feature"] if rows is None or rows.nlevels == 1 else rows.names)
-    return Arguments(model, weights is not None and weights.ndim == 1, features, rows, columns, names)
+    features = (pd.RangeIndex(count) if rows is None else rows).set_names(
+        ["feature"] if rows is None or rows.nlevels == 1 else rows.names
+    )
+    return Arguments(
+        model, weights is not None and weights.ndim == 1, features, rows, columns, names
+    )

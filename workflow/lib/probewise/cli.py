@@ -39,7 +39,14 @@ def _parser() -> argparse.ArgumentParser:
         description="Draft config/config.yaml and config/samples.tsv in the working directory, "
         "from the array files or the matrix in DIR. Nothing is overwritten.",
     )
-    init.add_argument("folder", metavar="DIR", nargs="?", default=".", type=Path, help="a folder, or one matrix file")
+    init.add_argument(
+        "folder",
+        metavar="DIR",
+        nargs="?",
+        default=".",
+        type=Path,
+        help="a folder, or one matrix file",
+    )
     commands.add_parser("run", help="run the analysis; `probewise run demo` tries it out")
     return parser
 
@@ -64,9 +71,14 @@ def _with_shipped_profile(arguments: list[str]) -> list[str]:
     if any(path.is_dir() for path in own):
         return arguments
     shipped = str(WORKFLOW_ROOT / "workflow/profiles/slurm")
-    arguments = [part for a in arguments for part in (a.split("=") if a == "--profile=slurm" else [a])]
+    arguments = [
+        part for a in arguments for part in (a.split("=") if a == "--profile=slurm" else [a])
+    ]
     before = ["", *arguments]
-    return [shipped if pair == ("--profile", "slurm") else pair[1] for pair in zip(before, arguments, strict=False)]
+    return [
+        shipped if pair == ("--profile", "slurm") else pair[1]
+        for pair in zip(before, arguments, strict=False)
+    ]
 
 
 def _targets_first(arguments: list[str]) -> list[str]:
@@ -102,6 +114,20 @@ def run(arguments: list[str]) -> None:
             succeeded = False
     if not succeeded:
         sys.exit(this_run.cause())
-    queries = ("dryrun", "unlock", "report", "dag", "rulegraph", "filegraph", "summary", "lint", "touch")
-    if not any(value for name, value in vars(options).items() if name in queries or name.startswith(("list_", "delete_"))):
+    queries = (
+        "dryrun",
+        "unlock",
+        "report",
+        "dag",
+        "rulegraph",
+        "filegraph",
+        "summary",
+        "lint",
+        "touch",
+    )
+    if not any(
+        value
+        for name, value in vars(options).items()
+        if name in queries or name.startswith(("list_", "delete_"))
+    ):
         print(this_run.outcome(options.targets), end="")

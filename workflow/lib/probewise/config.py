@@ -52,7 +52,9 @@ def _with_defaults(value: Any, rules: Config) -> Any:
     known = rules.get("properties", {})
     # A key with nothing after it, such as a section whose lines are commented out, is unset.
     given = {key: item for key, item in value.items() if item is not None or key not in known}
-    defaults = {key: copy.deepcopy(part["default"]) for key, part in known.items() if "default" in part}
+    defaults = {
+        key: copy.deepcopy(part["default"]) for key, part in known.items() if "default" in part
+    }
     ordered = [key for key in dict.fromkeys([*known, *given]) if key in given or key in defaults]
     other = rules.get("additionalProperties") or {}
     return {key: _with_defaults((defaults | given)[key], known.get(key, other)) for key in ordered}
@@ -121,7 +123,9 @@ def _conflicts(config: Config) -> list[str]:
     if kind not in SCANNERS and "loess" in steps["normalize"]:
         problems.append("preprocess.normalize: loess needs the raw files of two-colour arrays.")
     for name, spec in config["contrasts"].items():
-        if set(spec) != {"coefficients"} and ("coefficients" in spec or not {"level", "reference"} <= set(spec)):
+        if set(spec) != {"coefficients"} and (
+            "coefficients" in spec or not {"level", "reference"} <= set(spec)
+        ):
             problems.append(
                 f"contrasts.{name} needs a level and a reference, or else coefficients alone. "
                 f"It has {listed(spec) or 'nothing'}."

@@ -1,11 +1,13 @@
 """What every job's script shares: its log, its thread limit, its record and its errors."""
 
 import logging
+import re
 import resource
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from probewise import notes, parallel
@@ -37,7 +39,9 @@ def job(snakemake: Any) -> Iterator[dict[str, Any]]:
     except Exception:
         notes.log.exception("This is a fault in probewise. Please report it, with this log.")
         raise
-    notes.progress(f"Finished in {time.perf_counter() - started:.2f} s, peak memory {_peak_mb()} MB")
+    notes.progress(
+        f"Finished in {time.perf_counter() - started:.2f} s, peak memory {_peak_mb()} MB"
+    )
 
 
 def _cause(error: Exception, rule: str) -> str:
@@ -48,5 +52,8 @@ def _cause(error: Exception, rule: str) -> str:
 
 
 def _peak_mb() -> int:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    # On Linux, getrusage starts from the parent's peak; the kernel's own figure does not.
+    status = Path("/proc/self/status")
+    found = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    peak = int(found[1]) if found else resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return round(peak * (1 if sys.platform == "darwin" else 1024) / 1e6)

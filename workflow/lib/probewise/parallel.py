@@ -63,11 +63,15 @@ def each(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
         return list(_pool(_threads, os.getpid()).map(work, items))
 
 
-def total(work: Callable[[Item], tuple[Any, ...]], items: Iterable[Item], batch: int = 64) -> list[Any]:
+def total(
+    work: Callable[[Item], tuple[Any, ...]], items: Iterable[Item], batch: int = 64
+) -> list[Any]:
     """Return the sums, term by term, of the tuples that `work` gives for the items."""
     items, sums = list(items), None
     # A batch at a time, so that large terms do not pile up.
     for start in range(0, len(items), batch):
         for terms in each(work, items[start : start + batch]):
-            sums = list(terms) if sums is None else [a + b for a, b in zip(sums, terms, strict=True)]
+            sums = (
+                list(terms) if sums is None else [a + b for a, b in zip(sums, terms, strict=True)]
+            )
     return sums or []

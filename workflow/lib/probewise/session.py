@@ -25,7 +25,9 @@ class Run:
         texts = [p.read_text("utf-8", "replace") for p in logs if p.stat().st_mtime >= self.started]
         causes = [text.partition(f" ERROR {CAUSE_MARK}")[2].strip() for text in texts]
         if shutil.disk_usage(self.folder).free < 1e5:
-            causes.append("The disk is full. Free some space and run again; finished steps are kept.")
+            causes.append(
+                "The disk is full. Free some space and run again; finished steps are kept."
+            )
         told = "\n".join(dict.fromkeys(filter(None, causes)))
         return f"\nError: {told or 'the run failed; see the messages above, and logs/.'}"
 
@@ -43,9 +45,13 @@ class Run:
                     f"by {METHOD_NAMES[contrast['leading_test']]}"
                 )
             if poor := summary["array_weights"]["poor_arrays"]:
-                lines.append(f"{counted(len(poor), 'poor array')}, down-weighted: {', '.join(poor)}")
+                lines.append(
+                    f"{counted(len(poor), 'poor array')}, down-weighted: {', '.join(poor)}"
+                )
             lines += [f"Warning: {text}" for text in summary["warnings"]]
-            lines.append(f"Report{' (simulated data)' * summary['simulated']}: {results / 'report.html'}")
+            lines.append(
+                f"Report{' (simulated data)' * summary['simulated']}: {results / 'report.html'}"
+            )
         for target in sorted(targets & {"compare", "reproduce"}):
             lines += [f"Report: {page}" for page in sorted((results / target).rglob("report.html"))]
         return "".join(f"\n{line}" for line in lines) + "\n" * bool(lines)
@@ -75,7 +81,9 @@ def running(folder: Path, exclusive: bool) -> Iterator[Run]:
         marker.parent.mkdir(parents=True, exist_ok=True)
         was_left, file = marker.exists(), marker.open("a")
     except OSError as error:
-        raise InputError(f"{run.folder}: cannot write here ({error.strerror}). Use --directory.") from None
+        raise InputError(
+            f"{run.folder}: cannot write here ({error.strerror}). Use --directory."
+        ) from None
     with file:
         # Some network file systems have no locks; then Snakemake's own stays in charge.
         with suppress(OSError):

@@ -75,7 +75,9 @@ class _Model:
         choices = {}
         for name, column in self.frame.items():
             levels = self.levels(name) or [column.mean()]
-            choices[name] = [fixed[name]] if name in fixed else levels[: None if name in varied else 1]
+            choices[name] = (
+                [fixed[name]] if name in fixed else levels[: None if name in varied else 1]
+            )
         grid = pd.DataFrame(itertools.product(*choices.values()), columns=list(choices))
         grid = grid.astype(self.frame.dtypes.to_dict())
         return np.asarray(self.spec.get_model_matrix(grid, context={}), float).mean(axis=0)
@@ -92,7 +94,9 @@ class _Model:
             raise InputError(f"{where}: give its factor, one of {listed(self.frame)}.")
         factor = self.variable(spec.get("factor", self.frame.columns[0]), where)
         level, reference = (self.value(factor, spec[k], where) for k in ("level", "reference"))
-        within = {self.variable(name, where): value for name, value in spec.get("within", {}).items()}
+        within = {
+            self.variable(name, where): value for name, value in spec.get("within", {}).items()
+        }
         within = {name: self.value(name, value, where) for name, value in within.items()}
         varied = [name for name in self.partners(factor) if name not in within]
         vector = self.mean_row(within | {factor: level}, varied)
@@ -103,7 +107,9 @@ class _Model:
 
     def default_contrasts(self) -> dict[str, Spec]:
         if factor := self.main_factor():
-            notes.tell(f'No contrasts were given, so each level of "{factor}" is tested against the first.')
+            notes.tell(
+                f'No contrasts were given, so each level of "{factor}" is tested against the first.'
+            )
             return model.against_first(self.levels(factor) or [], {"factor": factor})
         column = self.spec.column_names[-1]
         notes.tell(f'No contrasts were given, so the coefficient "{column}" is tested.')
@@ -141,7 +147,9 @@ def _require_identifiable(fitted: _Model, text: str) -> None:
         aliased = [column for column in range(matrix.shape[1]) if column not in kept]
         shares = np.linalg.lstsq(matrix[:, kept], matrix[:, aliased], rcond=None)[0]
         involved = {*aliased, *np.array(kept, dtype=int)[np.abs(shares).max(axis=1) > 1e-8]}
-        terms = [str(t) for t, columns in fitted.spec.term_indices.items() if involved & set(columns)]
+        terms = [
+            str(t) for t, columns in fitted.spec.term_indices.items() if involved & set(columns)
+        ]
         names = [fitted.spec.column_names[column] for column in aliased]
         raise InputError(
             f'The design "{text}" is confounded: the terms {listed(t for t in terms if t != "1")} '
@@ -162,7 +170,11 @@ def formula_design(sheet: Sheet, settings: Spec, contrasts: dict[Any, Spec]) -> 
     _require_identifiable(fitted, text)
 
     factor = fitted.main_factor()
-    grouping = [name for name in (factor, *fitted.partners(factor)) if fitted.levels(name)] if factor else []
+    grouping = (
+        [name for name in (factor, *fitted.partners(factor)) if fitted.levels(name)]
+        if factor
+        else []
+    )
     groups = [", ".join(frame.loc[row, grouping]) or "all" for row in frame.index]
     nuisance = [
         column

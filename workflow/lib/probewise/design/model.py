@@ -97,7 +97,9 @@ def resolve_contrasts(
             problems.append(str(error))
             continue
         if not np.abs(vector).max() > 1e-12:
-            problems.append(f'Contrast "{given}": {description} is always zero. Compare two levels.')
+            problems.append(
+                f'Contrast "{given}": {description} is always zero. Compare two levels.'
+            )
         contrasts[name] = Contrast(description, (vector + 0.0).tolist())
     raise_all(problems)
     return contrasts

@@ -50,7 +50,9 @@ def two_colour_design(sheet: Sheet, dye_effect: bool, contrasts: dict[Any, Spec]
             # A coefficient stands for its design column: the target minus the first one.
             vector[0] -= vector[: len(targets)].sum()
         else:
-            level, reference = (match_level(spec[k], targets, where) for k in ("level", "reference"))
+            level, reference = (
+                match_level(spec[k], targets, where) for k in ("level", "reference")
+            )
             description, vector = f"{level} against {reference}", np.zeros(len(names))
             vector[targets.index(level)] += 1
             vector[targets.index(reference)] -= 1

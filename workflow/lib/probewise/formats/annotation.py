@@ -53,7 +53,9 @@ def annotate(table: FeatureTable, features: Labels, ids: Labels | None) -> dict[
     """Return the table's columns in the order of the features; empty where it has no row."""
     rows = table.rows_of(features, ids)
     if repeats := len(table.keys) - len(set(table.keys)):
-        notes.warn(f"{table.path}: {counted(repeats, 'duplicate ID')}; the first row of each is used.")
+        notes.warn(
+            f"{table.path}: {counted(repeats, 'duplicate ID')}; the first row of each is used."
+        )
     if absent := int((rows < 0).sum()):
         notes.tell(f"{table.path}: has no row for {absent:,} of {len(rows):,} features.")
     for name, column in table.columns.items():

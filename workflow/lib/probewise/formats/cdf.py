@@ -40,7 +40,9 @@ def is_cdf(head: bytes) -> bool:
 
 
 def read_cdf(data: bytes, path: Source) -> Cells:
-    return _binary(data, path) if data.startswith(BINARY_MAGIC) else _text(as_text(data, path), path)
+    return (
+        _binary(data, path) if data.startswith(BINARY_MAGIC) else _text(as_text(data, path), path)
+    )
 
 
 def _damaged(path: Source, how: str) -> InputError:

@@ -153,5 +153,7 @@ def _text_cells(data: bytes, chip: Chip, path: Source) -> Vector:
     if inside.all():
         intensity[(x + chip.columns * y).astype(np.intp)] = mean
     if not inside.all() or np.isnan(intensity).any():
-        raise InputError(f"{path}: some cells are missing, repeated or off the array; it is damaged.")
+        raise InputError(
+            f"{path}: some cells are missing, repeated or off the array; it is damaged."
+        )
     return intensity

@@ -65,7 +65,9 @@ def _by_names(lines: list[str], wanted: set[str]) -> Dialect | None:
             hits = len(wanted.intersection(map(key, cells)))
             if not hits or hits < best[0]:
                 continue
-            below = [len(split(text, delimiter)) for text in lines[number + 1 :][:9] if text.strip()]
+            below = [
+                len(split(text, delimiter)) for text in lines[number + 1 :][:9] if text.strip()
+            ]
             width = max(below, key=below.count, default=len(cells))
             fits = filled(cells) <= width <= len(cells) + 1 and width > 1
             score = (hits, fits, not is_comment(line))

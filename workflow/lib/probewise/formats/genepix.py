@@ -23,7 +23,9 @@ _GRID = ("Block", "Row", "Column")
 def _spots(table: Table, wanted: Collection[str]) -> Spots:
     block, row, column = (table.integers(table.require(name), least=1) for name in _GRID)
     x, y = table.find("X"), table.find("Y")
-    positions = grid_positions(block, row, column) if x is None or y is None else table.numbers([x, y])
+    positions = (
+        grid_positions(block, row, column) if x is None or y is None else table.numbers([x, y])
+    )
     annotation = text_columns(table, ["ID", "Name", "GeneName", *wanted])
     return Spots(grid_features(block, row, column), annotation, block, positions)
 

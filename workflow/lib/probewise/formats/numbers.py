@@ -49,7 +49,9 @@ def decimal_mark(columns: list[Any]) -> str | None:
     if not commas:
         return "."
     if not all(re.match(_GROUPED % (",", r"\."), cell) for cell in commas):
-        points = [cell for cell in sample if "." in cell and not re.match(_GROUPED % (r"\.", ","), cell)]
+        points = [
+            cell for cell in sample if "." in cell and not re.match(_GROUPED % (r"\.", ","), cell)
+        ]
         return "." if len(points) > len(commas) else ","
     if any("." in cell or cell.count(",") > 1 for cell in sample):
         return "."

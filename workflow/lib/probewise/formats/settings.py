@@ -16,7 +16,9 @@ class _Loader(yaml.SafeLoader):
         seen = set()
         for key, _ in node.value:
             if isinstance(key, yaml.ScalarNode) and key.value in seen:
-                raise yaml.YAMLError(f'line {key.start_mark.line + 1} repeats the key "{key.value}".')
+                raise yaml.YAMLError(
+                    f'line {key.start_mark.line + 1} repeats the key "{key.value}".'
+                )
             seen.add(str(key.value))
         return super().construct_mapping(node, deep)
 

@@ -26,7 +26,9 @@ def sample_name(file: str) -> str:
 
 def read_sheet(path: Source) -> Sheet:
     """Read every cell as text. The columns sample, file, cy3 and cy5 get exactly those names."""
-    table = read_table(path, ["group", *(n for names in _ROLES.values() for n in names)], ragged=True)
+    table = read_table(
+        path, ["group", *(n for names in _ROLES.values() for n in names)], ragged=True
+    )
     head = read_head(path)
     if encoding_of(head) == "cp1252" and not head.startswith(ZIP):
         notes.tell(f"{path}: is not UTF-8, and was read as Windows-1252. Check its accents.")
@@ -36,7 +38,9 @@ def read_sheet(path: Source) -> Sheet:
     columns = {}
     for column, name in enumerate(table.header):
         if name or column in roles:
-            columns[roles.get(column, name)] = list(table.text(column if not name else table.require(name)))
+            columns[roles.get(column, name)] = list(
+                table.text(column if not name else table.require(name))
+            )
     if "sample" not in columns and "file" in columns:
         notes.tell(f'{path}: has no column "sample", so the samples are named after their files.')
         columns = {"sample": [sample_name(file) for file in columns["file"]]} | columns

@@ -15,7 +15,12 @@ from probewise.formats.spots import (
 from probewise.formats.table import read_table
 
 _GRID = ("grid.r", "grid.c", "spot.r", "spot.c")
-_USUAL = {"red": "Rmean", "green": "Gmean", "red_background": "morphR", "green_background": "morphG"}
+_USUAL = {
+    "red": "Rmean",
+    "green": "Gmean",
+    "red_background": "morphR",
+    "green_background": "morphG",
+}
 
 
 def read_spot(path: Source, columns: dict[str, str], wanted: Collection[str] = ()) -> Scan:

@@ -69,13 +69,17 @@ def present_channels(
 ) -> dict[str, str]:
     """Return the format's usual columns for the colours in this file, overridden by `given`."""
     named = usual | given
-    colours = [c for c in COLOURS if c in given or (c in named and table.find(named[c]) is not None)]
+    colours = [
+        c for c in COLOURS if c in given or (c in named and table.find(named[c]) is not None)
+    ]
     if not colours:
         raise InputError(
             f"{table.path}: is not {kind}: it has none of the usual signal columns "
             f"({', '.join(named[c] for c in COLOURS if c in named)}). Check input.format."
         )
-    return {role: name for role, name in named.items() if role.split("_")[0] in (*colours, "weight")}
+    return {
+        role: name for role, name in named.items() if role.split("_")[0] in (*colours, "weight")
+    }
 
 
 def grid_features(block: Index, row: Index, column: Index) -> Labels:

@@ -43,7 +43,9 @@ def load(path: Target, kind: type[Stored]) -> Stored:
 
         def restore(part: Any) -> Any:
             match part:
-                case {"class": [str(module), name], "fields": parts} if module.startswith("probewise."):
+                case {"class": [str(module), name], "fields": parts} if module.startswith(
+                    "probewise."
+                ):
                     made = getattr(importlib.import_module(module), name)
                     if is_dataclass(made) and isinstance(made, type):
                         return made(**{field: restore(item) for field, item in parts.items()})

@@ -42,10 +42,12 @@ class Table:
         for name in names:
             found = [i for i, cell in enumerate(self.header) if cell == dialect.clean(name)]
             wanted = dialect.key(name)
-            found = found or [i for i, cell in enumerate(self.header) if dialect.key(cell) == wanted]
+            found = found or [
+                i for i, cell in enumerate(self.header) if dialect.key(cell) == wanted
+            ]
             if len(found) > 1:
                 raise InputError(
-                    f'{self.path}: columns {found[0] + 1} and {found[1] + 1} are both called '
+                    f"{self.path}: columns {found[0] + 1} and {found[1] + 1} are both called "
                     f'"{name}". Rename or remove one.'
                 )
             if found:
@@ -174,7 +176,9 @@ def _rows(
 ) -> Iterator[tuple[int, bytes]]:
     """Yield the rows with exactly `width` cells, unquoted and joined by a private separator."""
     mark = delimiter.encode()
-    plainly_quoted = re.compile(rb'(?:(?:^|(?<=%b))"[^"%b]*"(?=%b|$)|[^"]+)*+' % ((re.escape(mark),) * 3))
+    plainly_quoted = re.compile(
+        rb'(?:(?:^|(?<=%b))"[^"%b]*"(?=%b|$)|[^"]+)*+' % ((re.escape(mark),) * 3)
+    )
     for number, line in lines:
         content = line.lstrip(b' \t;,"')
         if not content:
@@ -220,7 +224,9 @@ def parse_rows(rows: Any, types: dict[str, Any], delimiter: str = _SEPARATOR.dec
     return pyarrow.csv.read_csv(
         pa.BufferReader(rows),
         pyarrow.csv.ReadOptions(column_names=list(types), use_threads=False, block_size=2 * _CHUNK),
-        pyarrow.csv.ParseOptions(delimiter=delimiter, quote_char=False, ignore_empty_lines=len(types) > 1),
+        pyarrow.csv.ParseOptions(
+            delimiter=delimiter, quote_char=False, ignore_empty_lines=len(types) > 1
+        ),
         pyarrow.csv.ConvertOptions(column_types=kept, include_columns=list(kept), null_values=[]),
         memory_pool=pa.system_memory_pool(),
     )

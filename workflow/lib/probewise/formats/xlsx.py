@@ -14,7 +14,10 @@ def write_workbook(sheets: list[tuple[str, dict[str, Any]]], path: Target) -> No
     import xlsxwriter
 
     with atomic(path) as partial, xlsxwriter.Workbook(partial, {"constant_memory": True}) as book:
-        text, bold = book.add_format({"num_format": "@"}), book.add_format({"num_format": "@", "bold": True})
+        text, bold = (
+            book.add_format({"num_format": "@"}),
+            book.add_format({"num_format": "@", "bold": True}),
+        )
         for number, (name, columns) in enumerate(sheets, 1):
             taken = [sheet.name.lower() for sheet in book.worksheets()]
             if len(name) > _LONGEST_NAME or name.lower() in (*taken, "history"):

@@ -75,7 +75,9 @@ def check_prior(fit: PriorFit, prior: Prior, choice: Choice | None = None) -> Ch
     gap = f"they depart from it by {fit.misfit:.1%} at most"
     # A small study departs by chance alone, by about 1 / sqrt(features).
     if fit.misfit > max(LARGEST_MISFIT, 1.4 / np.sqrt(fit.points.shape[1])):
-        sentence = f"The variances do not follow the prior well ({gap}), so p-values are approximate."
+        sentence = (
+            f"The variances do not follow the prior well ({gap}), so p-values are approximate."
+        )
         return Check(DOUBTFUL, sentence, fit.misfit)
     lead = "The fit converged and the" if choice else "The"
     return Check(SOUND, f"{lead} variances follow the prior ({gap}).", fit.misfit)
@@ -88,7 +90,11 @@ def check_dispersion(fit: LinearFit, assumed: Vector) -> Check:
     ratio = fit.variance[used] / assumed[used]
     dispersion = float(np.var(np.log(ratio) - bias) / expected)
     if dispersion > LARGEST_DISPERSION or ratio.mean() > LARGEST_DISPERSION:
-        how = f"{dispersion:.1f} times as spread out" if dispersion > ratio.mean() else f"{ratio.mean():.1f} times as large"
+        how = (
+            f"{dispersion:.1f} times as spread out"
+            if dispersion > ratio.mean()
+            else f"{ratio.mean():.1f} times as large"
+        )
         sentence = (
             f"The z-test is too liberal here, so do not use its p-values: the variances of genes "
             f"of one intensity are {how} as it assumes."

@@ -116,7 +116,9 @@ def fill_gaps(values: Matrix, form: Matrix) -> tuple[Matrix, Vector]:
     return filled, lost
 
 
-def fit_generalised(values: Matrix, joint: JointCovariance, residual_covariance: Matrix) -> LinearFit:
+def fit_generalised(
+    values: Matrix, joint: JointCovariance, residual_covariance: Matrix
+) -> LinearFit:
     """Estimate the contrast under Sigma_z (eq. 4), with Q from step 1's Sigma_A."""
     space = joint.transform[:, :-1]
     whiten = space @ spectral(lambda roots: roots**-0.5, residual_covariance)

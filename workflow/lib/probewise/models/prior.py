@@ -173,9 +173,7 @@ def fit_prior(squares: Vector, df: Vector, intensity: Vector, knots: Vector) -> 
     return Prior(knots, point[:-1], _prior_df(point), len(df), summit.iterations, summit.converged)
 
 
-def fit_prior_and_covariance(
-    residuals: Matrix, intensity: Vector, knots: Vector
-) -> Prior | None:
+def fit_prior_and_covariance(residuals: Matrix, intensity: Vector, knots: Vector) -> Prior | None:
     """Fit Sigma_A, m and nu to residuals (features x d). Return None if Sigma_A is singular."""
     count, d = residuals.shape
     likelihood = _Likelihood(intensity, np.full(count, float(d)), knots, width=max(d // 2, 2))

@@ -61,7 +61,11 @@ def deviation_from_smooth(eta2: Vector, rho: float, s1: float) -> Vector:
 
 
 def within_arrays(
-    spots: Replicates, design: Matrix, array_weights: Vector, bandwidth: float, independent: bool = False
+    spots: Replicates,
+    design: Matrix,
+    array_weights: Vector,
+    bandwidth: float,
+    independent: bool = False,
 ) -> VarianceFunction:
     """Fit sigma^2 and, unless the spots are `independent`, rho. Genes may differ in their number of spots."""
     sets = [(g, a, y, x) for g, a, y, x in spots.sets() if len(y)]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from probewise import notes, parallel
-from probewise.arrays import Matrix, Vector, ratio, row_sums
+from probewise.arrays import Mask, Matrix, Vector, ratio, row_sums
 from probewise.binning import Bins, spanning
 from probewise.errors import InputError
 from probewise.models.linear import NO_VARIANCE, LinearModel, Projection, column_space
@@ -47,25 +47,33 @@ def smooth(grid: Vector, moments: Matrix, bandwidth: float) -> tuple[Vector, Vec
     Z can be negative, and so can its smooth where data are sparse. There the window widens until
     the estimate is positive and its standard error is under a quarter of it.
     """
+    offsets, step = grid[None, :] - grid[:, None], grid[1] - grid[0]
+    overall = moments[1].sum() / moments[0].sum()
+    widths = np.full(len(grid), max(bandwidth, 2 * step))
+    pending = np.arange(len(grid))
+    while len(pending) and widths.max() < 4 * max(grid[-1] - grid[0], bandwidth):
+        pending = pending[~_local_linear(offsets[pending], widths[pending], moments)[1]]
+        widths[pending] *= 1.25
+    # Widths that change gradually keep the curve smooth.
+    widths = (widths[None, :] - 0.5 * np.abs(offsets)).max(axis=1)
+    curve, reliable = _local_linear(offsets, widths, moments)
+    if reliable.any():
+        curve = np.interp(grid, grid[reliable], curve[reliable])
+    density = _tricube(offsets / max(bandwidth, step)) @ moments[0]
+    return curve if reliable.any() else np.full(len(grid), overall), density / density.max()
+
+
+def _local_linear(offsets: Matrix, widths: Vector, moments: Matrix) -> tuple[Vector, Mask]:
+    """Return the estimate at each row's centre, and whether it can be relied on."""
     counts, sums, squares = moments
-    offsets = grid[None, :] - grid[:, None]
-    curve = np.full(len(grid), sums.sum() / counts.sum())
-    density = _tricube(offsets / max(bandwidth, grid[1] - grid[0])) @ counts
-    pending, width = np.arange(len(grid)), max(bandwidth, 2 * (grid[1] - grid[0]))
-    while len(pending) and width < 4 * max(grid[-1] - grid[0], bandwidth):
-        distance = offsets[pending]
-        kernel = _tricube(distance / width)
-        mass = kernel @ counts
-        centre = ratio((kernel * distance) @ counts, mass, 0.0)[:, None]
-        spread = (kernel * (distance - centre) ** 2) @ counts
-        lean = ratio(1.0, np.where(spread > 1e-4 * width**2 * mass, spread, 0), 0.0)[:, None]
-        weights = kernel * (ratio(1.0, mass, 0.0)[:, None] - centre * (distance - centre) * lean)
-        estimate = weights @ sums
-        error = np.sqrt(weights**2 @ squares)
-        done = (mass >= _FEWEST_POINTS) & (error < _LARGEST_ERROR * estimate)
-        curve[pending[done]] = estimate[done]
-        pending, width = pending[~done], width * 1.25
-    return curve, density / density.max()
+    kernel = _tricube(offsets / widths[:, None])
+    mass = kernel @ counts
+    centre = ratio((kernel * offsets) @ counts, mass, 0.0)[:, None]
+    spread = (kernel * (offsets - centre) ** 2) @ counts
+    lean = ratio(1.0, np.where(spread > 1e-4 * widths**2 * mass, spread, 0), 0.0)[:, None]
+    weights = kernel * (ratio(1.0, mass, 0.0)[:, None] - centre * (offsets - centre) * lean)
+    estimate, error = weights @ sums, np.sqrt(np.abs(weights**2 @ squares))
+    return estimate, (mass >= _FEWEST_POINTS) & (error < _LARGEST_ERROR * estimate)
 
 
 def _tricube(u: Matrix) -> Matrix:
@@ -78,7 +86,9 @@ def require_spread(moments: Matrix) -> None:
         raise InputError("No feature varies between replicates, so no variance can be estimated.")
 
 
-def across_arrays(model: LinearModel, intensity: Matrix | None, bandwidth: float) -> VarianceFunction:
+def across_arrays(
+    model: LinearModel, intensity: Matrix | None, bandwidth: float
+) -> VarianceFunction:
     """Fit sigma^2 for an array of weight 1, from the residuals of any design.
 
     `intensity` gives X for each value. Without it X is the fitted value: a one-channel value is
@@ -132,4 +142,6 @@ def _unmixing(model: LinearModel) -> Matrix | None:
 def constant(variance: VarianceFunction, intensity: Vector) -> VarianceFunction:
     """Stretch a function that was fitted to a single intensity over the given ones."""
     grid = spanning(intensity[~np.isnan(intensity)], 2)
-    return VarianceFunction(grid, np.full(2, variance.variance[0]), np.ones(2), variance.correlation)
+    return VarianceFunction(
+        grid, np.full(2, variance.variance[0]), np.ones(2), variance.correlation
+    )

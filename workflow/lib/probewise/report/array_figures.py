@@ -46,7 +46,9 @@ def _weights(arrays: Arrays, weights: Weights, quality: Quality) -> Plot:
     extra, shown = [], weight
     if weights.probes:
         shown = np.r_[weight, weights.probes.weights]
-        (ticks,) = axes.plot(places, weights.probes.weights, "_", color=INK, ms=max(3, min(11, 500 / len(weight))))
+        (ticks,) = axes.plot(
+            places, weights.probes.weights, "_", color=INK, ms=max(3, min(11, 500 / len(weight)))
+        )
         extra = [(ticks, "from the probes")]
     level_line(axes, 1)
     axes.set_yscale("log", base=2)
@@ -55,9 +57,16 @@ def _weights(arrays: Arrays, weights: Weights, quality: Quality) -> Plot:
     axes.set(ylabel="array weight", xlim=(-0.7, len(weight) - 0.3))
     arrays.label(axes)
     if len(weight) > 50:
-        name_points(axes, places[quality.poor], weight[quality.poor], [quality.samples[a] for a in quality.poor])
+        name_points(
+            axes,
+            places[quality.poor],
+            weight[quality.poor],
+            [quality.samples[a] for a in quality.poor],
+        )
     arrays.legend(figure, extra)
-    caption = "An array of weight 0.5 has twice the variance of a typical one, and counts half as much."
+    caption = (
+        "An array of weight 0.5 has twice the variance of a typical one, and counts half as much."
+    )
     return Plot("array_weights", "Array weights", caption, figure)
 
 
@@ -96,7 +105,7 @@ def _components(arrays: Arrays, quality: Quality) -> Plot:
     axes.margins(0.12)
     axes.set_xlabel(f"first component ({quality.explained[0]:.0%} of the variance)")
     axes.set_ylabel(f"second component ({quality.explained[1]:.0%})")
-    swapped = [swap.array for swap in quality.swaps]
+    swapped = [array for array, _ in quality.swaps]
     axes.plot(x[swapped], y[swapped], "o", ms=13, mfc="none", mec=RED)
     everyone = range(len(x) if len(x) <= 24 else 0)
     named = list(dict.fromkeys([*swapped, *quality.poor[:10], *everyone]))
@@ -113,7 +122,9 @@ def _components(arrays: Arrays, quality: Quality) -> Plot:
 def _distances(arrays: Arrays, quality: Quality) -> Plot:
     figure, (axes,) = panels(height=4.3)
     ordered = quality.distances[np.ix_(arrays.order, arrays.order)]
-    heat_map(axes, np.ma.masked_array(ordered, np.eye(len(ordered))), "root mean square log2 difference")
+    heat_map(
+        axes, np.ma.masked_array(ordered, np.eye(len(ordered))), "root mean square log2 difference"
+    )
     arrays.label(axes, "x", most=24)
     arrays.label(axes, "y", most=24)
     caption = (
@@ -138,15 +149,29 @@ def _ma(quality: Quality) -> Plot:
         counts = np.histogram2d(m, a, (45, 80), [(-limit, limit), span])[0]
         shade = np.ma.masked_equal(np.log1p(counts), 0)
         box = (*span, -limit, limit)
-        axes.imshow(shade, "Blues", aspect="auto", origin="lower", extent=box, vmin=-0.3 * np.log1p(counts.max()), interpolation="none")
+        axes.imshow(
+            shade,
+            "Blues",
+            aspect="auto",
+            origin="lower",
+            extent=box,
+            vmin=-0.3 * np.log1p(counts.max()),
+            interpolation="none",
+        )
         axes.plot(*quality.ma_trends[place], color=RED, lw=1.2)
         level_line(axes)
         axes.set_title(short(quality.samples[quality.ma_arrays[place]]), y=1)
         axes.locator_params(nbins=4)
-    figure.supxlabel("A: mean log2 intensity" if quality.has_intensity else "mean log2 ratio", size=9)
-    figure.supylabel("M: log2(Cy5/Cy3)" if quality.two_colour else "M: log2 ratio to median array", size=9)
+    figure.supxlabel(
+        "A: mean log2 intensity" if quality.has_intensity else "mean log2 ratio", size=9
+    )
+    figure.supylabel(
+        "M: log2(Cy5/Cy3)" if quality.two_colour else "M: log2 ratio to median array", size=9
+    )
     which = "" if count == len(quality.samples) else f"The {count} arrays of lowest weight. "
-    caption = f"{which}The cloud should be narrow, and its running median (the red line) flat at zero."
+    caption = (
+        f"{which}The cloud should be narrow, and its running median (the red line) flat at zero."
+    )
     return Plot("ma_arrays", "MA plots of the arrays", caption, figure)
 
 
@@ -155,12 +180,19 @@ def _spatial(quality: Quality, weights: Weights) -> Plot:
     figure, row = panels(1, len(quality.spatial), wide=True, height=2.9)
     limit = upper_limit(quality.spatial, 0.995)
     for axes, array, image in zip(row, quality.spatial_arrays, quality.spatial, strict=True):
-        shown = axes.imshow(image, DIVERGING, vmin=-limit, vmax=limit, aspect="auto", interpolation="none")
+        shown = axes.imshow(
+            image, DIVERGING, vmin=-limit, vmax=limit, aspect="auto", interpolation="none"
+        )
         axes.set(xticks=[], yticks=[], xlabel="across the array")
-        axes.set_title(f"{short(quality.samples[array], 16)}, weight {weights.features.weights[array]:.2f}", y=1)
+        axes.set_title(
+            f"{short(quality.samples[array], 16)}, weight {weights.features.weights[array]:.2f}",
+            y=1,
+        )
         axes.spines[:].set_visible(False)
     row[0].set_ylabel("down the array")
-    figure.colorbar(shown, ax=row, label="mean residual (log2)", pad=0.02).outline.set_visible(False)
+    figure.colorbar(shown, ax=row, label="mean residual (log2)", pad=0.02).outline.set_visible(
+        False
+    )
     caption = (
         "The arrays of lowest weight. Even speckle is noise; patches, rings and stripes are flaws, "
         "whose faint negative also shows on their replicates."

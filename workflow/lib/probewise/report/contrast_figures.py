@@ -14,6 +14,7 @@ from probewise.report.style import (
     Arrays,
     Plot,
     cloud,
+    compress,
     heat_map,
     legend_above,
     level_line,
@@ -74,7 +75,10 @@ def _ma(study: Study, scores: Scores, fdr: float) -> Plot:
     figure, (axes,) = panels(height=4)
     legend_above(figure, _calls(axes, study.mean_intensity, scores.log2_fc, scores, fdr))
     level_line(axes)
-    axes.set(xlabel=f"mean log2 {'intensity' if study.has_intensity else 'ratio'}", ylabel="log2 fold change")
+    axes.set(
+        xlabel=f"mean log2 {'intensity' if study.has_intensity else 'ratio'}",
+        ylabel="log2 fold change",
+    )
     caption = "Unchanged features should lie along zero from left to right; a bend suggests a bias."
     return Plot("ma", "MA plot", caption, figure)
 
@@ -97,10 +101,20 @@ def _agreement(results: ContrastResults, fdr: float) -> Plot:
     called = np.array([test.scores.fdr <= fdr for test in results.tests.values()], dtype=int)
     shared, names = called @ called.T, [METHOD_NAMES[method] for method in results.tests]
     lowest = min(results.agreement.min(), 0.8)
-    heat_map(axes, results.agreement, "rank correlation of statistics", cmap="Blues", vmin=lowest, vmax=1)
+    heat_map(
+        axes, results.agreement, "rank correlation of statistics", cmap="Blues", vmin=lowest, vmax=1
+    )
     for (row, column), count in np.ndenumerate(shared):
         dark = results.agreement[row, column] > (lowest + 1) / 2
-        axes.text(column, row, f"{count:,}", ha="center", va="center", size=8, color="white" if dark else INK)
+        axes.text(
+            column,
+            row,
+            f"{count:,}",
+            ha="center",
+            va="center",
+            size=8,
+            color="white" if dark else INK,
+        )
     axes.set_xticks(range(len(names)), names, rotation=30, ha="right", rotation_mode="anchor")
     axes.set_yticks(range(len(names)), names)
     caption = "Each number counts the features that both tests call changed; darker tests rank more alike."
@@ -112,7 +126,7 @@ def _top_features(study: Study, arrays: Arrays, top: np.ndarray, names: list[str
     values, label = study.values[top][:, arrays.order], "log2(Cy5/Cy3)"
     if study.intensities is None:
         values, label = values - row_means(values)[:, None], "log2 value minus the feature's mean"
-    heat_map(axes, values, label, limit=upper_limit(values, 0.97))
+    heat_map(axes, values, label, limit=upper_limit(np.nanmax(np.abs(values), axis=1), 0.8))
     for border in np.flatnonzero(np.diff(arrays.groups[arrays.order])):
         axes.axvline(border + 0.5, color=INK, lw=1)
     axes.set_yticks(range(len(top)), names, size=7)
@@ -129,6 +143,7 @@ def _probes(statistics: list[Vector], names: list[str]) -> Plot:
     medians = [np.nanmedian(probes) for probes in statistics]
     (marks,) = axes.plot(medians, range(len(medians)), "|", ms=13, mew=2, color=RED)
     axes.axvline(0, color=INK, lw=0.7)
+    compress(axes, "x", np.concatenate(statistics))
     axes.set_yticks(range(len(medians)), names[: len(medians)], size=7)
     axes.set(xlabel="the probe's t statistic", ylim=(len(medians) - 0.4, -0.6))
     legend_above(figure, [(dots, "a probe"), (marks, "their median: PLW")])
@@ -140,12 +155,19 @@ def _weighting(equal: Scores, weighted: Scores, fdr: float) -> Plot:
     figure, (axes,) = panels(height=4)
     before, after = equal.fdr <= fdr, weighted.fdr <= fdr
     entries = []
-    kinds = ("same call", GREY, before == after), ("gained", RED, after & ~before), ("lost", BLUE, before & ~after)
+    kinds = (
+        ("same call", GREY, before == after),
+        ("gained", RED, after & ~before),
+        ("lost", BLUE, before & ~after),
+    )
     for word, colour, chosen in kinds:
         size = 4 if chosen.sum() < 500 else 2.2
         points = cloud(axes, equal.statistic[chosen], weighted.statistic[chosen], colour, size)
         entries.append((points, f"{chosen.sum():,} {word}"))
-    axes.axline((0, 0), slope=1, color=INK, lw=0.7)
+    both = np.r_[equal.statistic, weighted.statistic]
+    axes.plot(*[[np.nanmin(both), np.nanmax(both)]] * 2, color=INK, lw=0.7)
+    compress(axes, "x", both)
+    compress(axes, "y", both)
     axes.set(xlabel="moderated t, equal weights", ylabel="moderated t, array weights")
     legend_above(figure, entries)
     caption = "Points off the line were moved by the array weights; coloured ones crossed the FDR threshold."
@@ -157,7 +179,9 @@ def _prior(fit: PriorFit, method: str, has_intensity: bool) -> Plot:
     noun = "probe" if method == "plw" else "feature"
     points = cloud(left, fit.points[0], fit.points[1])
     (curve,) = left.plot(*fit.curve, color=BLUE, lw=2)
-    left.set(xlabel=f"mean log2 {'intensity' if has_intensity else 'ratio'}", ylabel="log2 variance")
+    left.set(
+        xlabel=f"mean log2 {'intensity' if has_intensity else 'ratio'}", ylabel="log2 variance"
+    )
     left.set_ylim(bottom=min(np.quantile(fit.points[1], 0.002), fit.curve[1].min()) - 0.5)
     right.stairs(100 * fit.seen, fit.edges, fill=True, color=GREY)
     right.plot((fit.edges[1:] + fit.edges[:-1]) / 2, 100 * fit.expected, color=BLUE, lw=2)

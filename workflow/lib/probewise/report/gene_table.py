@@ -35,7 +35,13 @@ def _annotation(study: "Study", features: np.ndarray) -> list[tuple[str, list[st
     """Return the first few columns, the one that names genes always among them."""
     chosen = list(dict.fromkeys([*study.name_columns()[:1], *study.annotation]))[:MOST_ANNOTATION]
     return [
-        (name, [text if len(text) <= LONGEST_TEXT else text[: LONGEST_TEXT - 1] + "…" for text in column[features]])
+        (
+            name,
+            [
+                text if len(text) <= LONGEST_TEXT else text[: LONGEST_TEXT - 1] + "…"
+                for text in column[features]
+            ],
+        )
         for name, column in study.annotation.items()
         if name in chosen
     ]
@@ -58,7 +64,10 @@ def gene_data(
         # The logs of tiny p-values fit single precision where the values would not.
         logs = np.log10(np.maximum([scores.p_value[rows], scores.fdr[rows]], 1e-300))
         numbers = [scores.log2_fc[rows], study.mean_intensity[rows], scores.statistic[rows], *logs]
-        return {"features": _packed(place[rows], "<u4"), "numbers": [_packed(n, "<f4") for n in numbers]}
+        return {
+            "features": _packed(place[rows], "<u4"),
+            "numbers": [_packed(n, "<f4") for n in numbers],
+        }
 
     return {
         "text": [("feature", list(study.features[features])), *_annotation(study, features)],
@@ -67,7 +76,9 @@ def gene_data(
             for scores, ranking in zip(contrasts, rankings, strict=True)
         ],
         "values": _quantised(study.values[features[: MOST_VALUES // len(study.samples)]]),
-        "unit": "log2 expression" if study.has_intensity and study.intensities is None else "log2 ratio",
+        "unit": "log2 expression"
+        if study.has_intensity and study.intensities is None
+        else "log2 ratio",
         "samples": study.samples,
         "groups": groups,
         "weights": weights.round(3).tolist(),

@@ -56,7 +56,9 @@ _COVARIANCE = {"full": "a full covariance", "array_weights": "the array weights 
 
 def _preprocessing(study: dict[str, Any]) -> list[str]:
     steps = study["preprocess"]
-    done = f"{_BACKGROUND[steps['background']].format(**steps)} and {_NORMALIZE[steps['normalize']]}"
+    done = (
+        f"{_BACKGROUND[steps['background']].format(**steps)} and {_NORMALIZE[steps['normalize']]}"
+    )
     sentences = [f"{'Probe intensities' if study['probes'] else 'Values'} were {done}."]
     if steps["background"] == steps["normalize"] == "none":
         sentences = ["The values were analysed on the log2 scale, without further normalisation."]
@@ -84,7 +86,9 @@ def methods_text(summary: dict[str, Any], config: dict[str, Any]) -> tuple[str, 
     kind = "simulated " * summary["simulated"] + "two-colour " * study["two_colour"]
     if study["chip"]:
         kind += f"Affymetrix {study['chip']['name']} ".replace("  ", " ")
-    sentences = [f"Data from {study['arrays']} {kind}arrays were analysed with probewise {__version__}."]
+    sentences = [
+        f"Data from {study['arrays']} {kind}arrays were analysed with probewise {__version__}."
+    ]
     sentences += _preprocessing(study)
     sentences.append(f"The linear model was {summary['design']['description']}.")
     if weights["method"] in _WEIGHTS:

@@ -59,11 +59,15 @@ def _validation(arrays: Arrays, validation: Validation) -> Plot:
     figure, (axes,) = panels(wide=arrays.many)
     arrays.points(axes, None, validation.excess)
     places, suspect = np.argsort(arrays.order), validation.suspect()
-    (rings,) = axes.plot(places[suspect], validation.excess[suspect], "o", ms=13, mfc="none", mec=RED)
+    (rings,) = axes.plot(
+        places[suspect], validation.excess[suspect], "o", ms=13, mfc="none", mec=RED
+    )
     level_line(axes, 1)
     axes.set(ylabel="variance among spots / expected", xlim=(-0.7, len(places) - 0.3))
     axes.set_ylim(0, 1.2 * max(np.nanmax(validation.excess), 1))
     arrays.label(axes)
     arrays.legend(figure, [(rings, "needs more normalisation")] if suspect.any() else [])
-    caption = "Well above 1, an array's replicate spots disagree more than those of the study as a whole."
+    caption = (
+        "Well above 1, an array's replicate spots disagree more than those of the study as a whole."
+    )
     return Plot("validation", "Validation tests", caption, figure)

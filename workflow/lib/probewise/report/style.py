@@ -1,5 +1,6 @@
 """One look for all figures, and saving them."""
 
+import itertools
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -52,7 +53,9 @@ class Plot:
     figure: Figure
 
 
-def save_figures(plots: Iterable[Plot], folder: str | Path, formats: Sequence[str] = ()) -> dict[str, Any]:
+def save_figures(
+    plots: Iterable[Plot], folder: str | Path, formats: Sequence[str] = ()
+) -> dict[str, Any]:
     """Draw and save plots, which must be made lazily, by a generator. Return their captions."""
     captions = {}
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
@@ -67,7 +70,9 @@ def save_figures(plots: Iterable[Plot], folder: str | Path, formats: Sequence[st
     return captions
 
 
-def panels(rows: int = 1, columns: int = 1, *, wide: bool = False, height: float = 3.6, **shared: Any) -> tuple[Figure, list[Axes]]:
+def panels(
+    rows: int = 1, columns: int = 1, *, wide: bool = False, height: float = 3.6, **shared: Any
+) -> tuple[Figure, list[Axes]]:
     """Return a figure of half or all of the page's width, and its axes row by row."""
     figure = Figure((10 if wide else 4.9, height), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
@@ -79,10 +84,23 @@ def short(text: object, most: int = 24) -> str:
     return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
 
 
-def cloud(axes: Axes, x: Vector, y: Vector, colour: str = GREY, size: float = 2.2, **style: Any) -> Any:
+def cloud(
+    axes: Axes, x: Vector, y: Vector, colour: str = GREY, size: float = 2.2, **style: Any
+) -> Any:
     """Draw many points, as an image within the vector figure."""
     style.setdefault("alpha", float(np.clip(60 / np.sqrt(len(x) + 1), 0.25, 0.9)))
     return axes.plot(x, y, "o", ms=size, mew=0, color=colour, rasterized=True, **style)[0]
+
+
+def compress(axes: Axes, side: str, values: Vector) -> None:
+    """Keep a few huge statistics from squeezing all the others."""
+    if upper_limit(values, 1) > 25:
+        getattr(axes, f"set_{side}scale")("symlog", linthresh=10, linscale=2)
+        ticks = [-1000, -100, -30, -10, -5, 0, 5, 10, 30, 100, 1000]
+        axis = getattr(axes, f"{side}axis")
+        axis.set_major_locator(mpl.ticker.FixedLocator(ticks))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_locator(mpl.ticker.NullLocator())
 
 
 def level_line(axes: Axes, at: float = 0) -> None:
@@ -109,7 +127,10 @@ class Arrays:
 
     def look(self, group: int) -> dict[str, Any]:
         kinds = len(GROUP_COLOURS)
-        return {"color": GROUP_COLOURS[group % kinds], "marker": _MARKERS[(group + group // kinds) % kinds]}
+        return {
+            "color": GROUP_COLOURS[group % kinds],
+            "marker": _MARKERS[(group + group // kinds) % kinds],
+        }
 
     def label(self, axes: Axes, side: str = "x", most: int = MOST_LABELS) -> None:
         """Name the arrays along an axis or, if there are too many, their groups."""
@@ -121,12 +142,24 @@ class Arrays:
             texts = [short(self.names[group]) for group in shown]
             axis.set_label_text(f"{len(self.samples)} arrays, by group")
         upright = side == "y" or len(texts) * max(map(len, texts), default=0) < 36
-        turned = {} if upright else {"rotation": 45 if len(texts) < 25 else 90, "ha": "right", "va": "center", "rotation_mode": "anchor"}
+        turned = (
+            {}
+            if upright
+            else {
+                "rotation": 45 if len(texts) < 25 else 90,
+                "ha": "right",
+                "va": "center",
+                "rotation_mode": "anchor",
+            }
+        )
         axis.set_ticks(places, texts, fontsize=8 if len(texts) < 25 else 6.5, **turned)
 
     def legend(self, figure: Figure, extra: Sequence[tuple[Any, str]] = ()) -> None:
         shown = range(len(self.names) if 1 < len(self.names) <= MOST_GROUPS else 0)
-        entries = [(mpl.lines.Line2D([], [], ls="", **self.look(g)), short(self.names[g], 30)) for g in shown]
+        entries = [
+            (mpl.lines.Line2D([], [], ls="", **self.look(g)), short(self.names[g], 30))
+            for g in shown
+        ]
         legend_above(figure, [*entries, *extra])
 
     def points(self, axes: Axes, x: Vector | None, y: Vector, **style: Any) -> None:
@@ -151,13 +184,20 @@ class Arrays:
 def legend_above(figure: Figure, entries: Sequence[tuple[Any, str]]) -> None:
     if entries:
         handles, texts = zip(*entries, strict=True)
-        fitting = int(figure.get_figwidth() * 13 / (max(map(len, texts)) + 6))
+        fitting = int(figure.get_figwidth() * 15 / (np.mean(list(map(len, texts))) + 7))
         legend = figure.legend(
-            handles, [""] * len(texts), loc="outside upper center", ncols=max(fitting, 1), handletextpad=0.4, columnspacing=1.2
+            handles,
+            [""] * len(texts),
+            loc="outside upper center",
+            ncols=max(fitting, 1),
+            handletextpad=0.4,
+            columnspacing=1.2,
         )
         # Set afterwards, because a legend drops labels that start with an underscore.
         for label, text in zip(legend.get_texts(), texts, strict=True):
             label.set_text(text)
+        for sample in legend.get_lines():
+            sample.set(markersize=max(sample.get_markersize(), 6), alpha=1, rasterized=False)
 
 
 def name_points(axes: Axes, x: Vector, y: Vector, names: Sequence[object]) -> None:
@@ -166,22 +206,43 @@ def name_points(axes: Axes, x: Vector, y: Vector, names: Sequence[object]) -> No
     letter = 0.085 / axes.figure.bbox.width * axes.figure.dpi
     taken: list[tuple[float, float, float]] = []
     for at_x, at_y, name in zip(x, y, names, strict=True):
-        text, across, up = short(name, 18), (at_x - left) / (right - left), (at_y - bottom) / (top - bottom)
+        text, across, up = (
+            short(name, 18),
+            (at_x - left) / (right - left),
+            (at_y - bottom) / (top - bottom),
+        )
         width = letter * (len(text) + 1)
-        for start in (across, across - width):
-            clear = all(abs(up - level) > 0.05 or start > b or start + width < a for a, b, level in taken)
+        for below, leftward in itertools.product((0, 1), repeat=2):
+            start, level = across - leftward * width, up + 0.02 - 0.05 * below
+            clear = all(
+                abs(level - at) > 0.045 or start > b or start + width < a for a, b, at in taken
+            )
             if clear and start >= 0 and start + width <= 1:
-                side: dict[str, Any] = {"xytext": (4, 2)} if start == across else {"xytext": (-4, 2), "ha": "right"}
-                axes.annotate(text, (at_x, at_y), textcoords="offset points", size=7, in_layout=False, **side)
-                taken.append((start, start + width, up))
+                offset, align = (4 - 8 * leftward, 2 - 10 * below), ("left", "right")[leftward]
+                axes.annotate(
+                    text,
+                    (at_x, at_y),
+                    offset,
+                    textcoords="offset points",
+                    ha=align,
+                    size=7,
+                    in_layout=False,
+                )
+                taken.append((start, start + width, level))
                 break
 
 
-def heat_map(axes: Axes, values: Matrix, label: str, limit: float | None = None, **style: Any) -> None:
+def heat_map(
+    axes: Axes, values: Matrix, label: str, limit: float | None = None, **style: Any
+) -> None:
     """Show a matrix with its colour bar; with a limit, on a scale that diverges from zero."""
-    scale: dict[str, Any] = {"cmap": "cividis"} if limit is None else {"cmap": DIVERGING, "vmin": -limit, "vmax": limit}
+    scale: dict[str, Any] = (
+        {"cmap": "cividis"} if limit is None else {"cmap": DIVERGING, "vmin": -limit, "vmax": limit}
+    )
     image = axes.imshow(values, aspect="auto", interpolation="none", **scale | style)
-    axes.figure.colorbar(image, ax=axes, label=label, shrink=0.8, aspect=30).outline.set_visible(False)
+    axes.figure.colorbar(image, ax=axes, label=label, shrink=0.8, aspect=30).outline.set_visible(
+        False
+    )
     axes.spines[:].set_visible(False)
     axes.tick_params(length=0)
 

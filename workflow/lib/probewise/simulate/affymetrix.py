@@ -39,7 +39,9 @@ class SimulatedChip:
             0.07 * np.sqrt(6 / rng.chisquare(6, sets)),
         )
 
-    def scan(self, rng: np.random.Generator, effects: Vector, noise: float, smudge: float = 0) -> Vector:
+    def scan(
+        self, rng: np.random.Generator, effects: Vector, noise: float, smudge: float = 0
+    ) -> Vector:
         """Return one array's intensities, for log2 `effects` by set."""
         by_set = effects + noise * self.set_sd * rng.standard_normal(len(effects))
         log_signal = self.level + by_set[self.sets] + rng.normal(0, 0.2)

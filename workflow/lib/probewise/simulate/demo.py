@@ -20,7 +20,9 @@ def write_demo(
     effects[regulated] = rng.choice([-1, 1], REGULATED) * (0.25 + rng.exponential(0.35, REGULATED))
     for sample, path in arrays.items():
         noise, smudge = (2.2, 0.9) if sample == POOR_ARRAY else (rng.uniform(0.9, 1.1), 0)
-        write_cel(chip.scan(rng, effects * sample.startswith("treated"), noise, smudge), chip.chip, path)
+        write_cel(
+            chip.scan(rng, effects * sample.startswith("treated"), noise, smudge), chip.chip, path
+        )
     chip.write_layout(layout)
     if annotation:
         symbols = [f"SIM{number}" for number in range(1, SETS + 1)]

@@ -13,7 +13,14 @@ from probewise.formats.layout import Layout, check_fit, common_chip
 from probewise.formats.source import Source
 from probewise.preprocess.mas5 import mas5
 from probewise.preprocess.summarize import summarize_sets
-from probewise.stages.steps import Preprocessed, Steps, fingerprint, normalize_channel, quantiles, refuse_copies
+from probewise.stages.steps import (
+    Preprocessed,
+    Steps,
+    fingerprint,
+    normalize_channel,
+    quantiles,
+    refuse_copies,
+)
 from probewise.study import Study
 
 

@@ -60,7 +60,9 @@ class Fits:
 
     def locally_moderated(self, method: str, contrast: Vector) -> Lmw:
         level, weights = (
-            (self.probes, self.weights.probes) if method == "plw" else (self.study, self.weights.features)
+            (self.probes, self.weights.probes)
+            if method == "plw"
+            else (self.study, self.weights.features)
         )
         assert level is not None and weights is not None
         model = level.model(self.design, weights.weights)
@@ -85,7 +87,9 @@ def run_tests(
     if "plw" in methods and fits.probes and fits.probes.groups is not None and fits.weights.probes:
         probes, by_probe = fits.probes, fits.locally_moderated("plw", contrast)
         probe_model = probes.model(fits.design, fits.weights.probes.weights)
-        scores = plw(probe_model, probes.mean_intensity, fits.probes.groups, by_probe, options["seed"])
+        scores = plw(
+            probe_model, probes.mean_intensity, fits.probes.groups, by_probe, options["seed"]
+        )
         tests["plw"] = _with_prior(scores, by_probe.fit, probes, by_probe.prior, by_probe.choice)
     if "lmw" in methods:
         test = fits.locally_moderated("lmw", contrast)
@@ -103,7 +107,9 @@ def run_tests(
         notes.progress(f"{method}: {outcome.check.sentence}")
         if outcome.check.verdict == checks.FAILED:
             # The z-test's check is the same for every contrast, and is said once.
-            notes.warn(("" if method == "z_test" else f"{name}, {method}: ") + outcome.check.sentence)
+            notes.warn(
+                ("" if method == "z_test" else f"{name}, {method}: ") + outcome.check.sentence
+            )
 
     lead, reason = checks.leading_test({method: test.check for method, test in tests.items()})
     unweighted = moderated_t(fit_linear(study.model(fits.design), contrast), trend)
@@ -119,7 +125,9 @@ def _with_prior(
     scores: Scores, fit: LinearFit, level: Study, prior: Prior, choice: Choice | None
 ) -> Outcome:
     diagnostics = checks.prior_fit(fit, level.mean_intensity, prior)
-    return Outcome(scores, checks.check_prior(diagnostics, prior, choice), prior, diagnostics, choice)
+    return Outcome(
+        scores, checks.check_prior(diagnostics, prior, choice), prior, diagnostics, choice
+    )
 
 
 def _note_untested(fit: LinearFit, study: Study, name: str) -> None:
@@ -133,5 +141,3 @@ def _agreement(tests: dict[str, Outcome]) -> Matrix:
     statistics = np.array([outcome.scores.statistic for outcome in tests.values()])
     ranks = statistics[:, ~np.isnan(statistics).any(axis=0)].argsort(axis=1).argsort(axis=1)
     return np.atleast_2d(np.corrcoef(ranks)) if ranks.shape[1] > 1 else np.eye(len(tests))
-
-

@@ -16,7 +16,9 @@ def export(
     path: str,
 ) -> None:
     arrays = weights.table(study.samples)
-    arrays |= {f"sheet_{n}" if n in arrays else n: cells for n, cells in sheet.items() if n != "sample"}
+    arrays |= {
+        f"sheet_{n}" if n in arrays else n: cells for n, cells in sheet.items() if n != "sample"
+    }
     leads = {name: results.lead for name, results in contrasts.items()}
     if path.endswith(".h5ad"):
         scores = {

@@ -80,5 +80,7 @@ def with_replicates(study: Study, wanted: str, out: Mask) -> Study:
         )
     genes = encode(np.where(blank | out, np.arange(len(column)), column))[1]
     if np.bincount(genes).max() < 2:
-        raise InputError(f'input.replicate_column: no two tested spots share a value of "{wanted}".')
+        raise InputError(
+            f'input.replicate_column: no two tested spots share a value of "{wanted}".'
+        )
     return replace(study, groups=genes)

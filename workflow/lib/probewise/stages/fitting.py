@@ -31,7 +31,11 @@ class Weights:
 
 
 def fit_weights(
-    study: Study, probes: Study | None, design: Matrix, options: dict[str, Any], by: list[int] | None
+    study: Study,
+    probes: Study | None,
+    design: Matrix,
+    options: dict[str, Any],
+    by: list[int] | None,
 ) -> Weights:
     def estimate(level: Study) -> ArrayWeights:
         return estimate_array_weights(
@@ -57,7 +61,8 @@ def _note_blind_spots(design: Matrix, samples: list[str]) -> None:
     if pairs := [f"{samples[a]} and {samples[b]}" for a, b in indistinguishable_pairs(design)]:
         notes.tell(
             "Two replicates cannot be told apart in quality, so each such pair shares one weight: "
-            + "; ".join(pairs[:6]) + (f"; and {len(pairs) - 6} more." if len(pairs) > 6 else ".")
+            + "; ".join(pairs[:6])
+            + (f"; and {len(pairs) - 6} more." if len(pairs) > 6 else ".")
         )
     alone = (column_space(design) ** 2).sum(axis=1) > 1 - 1e-8
     if alone.any():
@@ -78,7 +83,9 @@ def replicates(study: Study) -> Replicates:
     return Replicates(values, intensity, study.groups)
 
 
-def fit_variance(study: Study, design: Matrix, weights: Vector, bandwidth: float) -> VarianceFunction:
+def fit_variance(
+    study: Study, design: Matrix, weights: Vector, bandwidth: float
+) -> VarianceFunction:
     if study.groups is not None:
         fit = within_arrays(replicates(study), design, weights, bandwidth)
     else:

@@ -13,7 +13,15 @@ from probewise.formats.matrix import Measurements, read_matrix
 from probewise.preprocess.scale import find_scale, is_centred
 from probewise.preprocess.summarize import summarize_sets
 from probewise.stages.features import column_named, wanted_columns
-from probewise.stages.steps import Preprocessed, Steps, fingerprint, normalize_channel, normalize_logs, quantiles, refuse_copies
+from probewise.stages.steps import (
+    Preprocessed,
+    Steps,
+    fingerprint,
+    normalize_channel,
+    normalize_logs,
+    quantiles,
+    refuse_copies,
+)
 from probewise.study import Study
 
 
@@ -24,7 +32,9 @@ def assemble(
     matrix = read(path, samples, wanted_columns(source))
     values, steps = matrix.values, Steps.of(options, "none", "none")
     if empty := [s for s, column in zip(samples, values.T, strict=True) if np.isnan(column).all()]:
-        raise InputError(f"{path}: has no values for {listed(empty)}. Remove them from the sample sheet.")
+        raise InputError(
+            f"{path}: has no values for {listed(empty)}. Remove them from the sample sheet."
+        )
     refuse_copies(samples, [fingerprint(column) for column in values.T])
     scale = find_scale(values, source["scale"], matrix.processing)
     if scale == "log10":
@@ -35,7 +45,9 @@ def assemble(
             column[:] = steps.corrected(column, None, f'{path}, sample "{sample}"')
         normalize_channel(values, steps)
     elif steps.background != "none":
-        raise InputError(f"{path}: holds logs, whose background cannot be corrected. Set preprocess.background to none.")
+        raise InputError(
+            f"{path}: holds logs, whose background cannot be corrected. Set preprocess.background to none."
+        )
     else:
         normalize_logs(values, steps.normalize)
 
@@ -69,7 +81,9 @@ def _summarized(
         for key, text in matrix.annotation.items()
         if key != name and (text == text[first][sets]).all()
     }
-    names = places_in_groups(sets) + 1 if (matrix.identifiers == labels).all() else matrix.identifiers
+    names = (
+        places_in_groups(sets) + 1 if (matrix.identifiers == labels).all() else matrix.identifiers
+    )
     summaries = summarize_sets(matrix.values, sets)
     return (
         Study(samples, features, summaries, annotation, has_intensity=has_intensity),

@@ -17,7 +17,11 @@ from probewise.study import Distributions
 
 
 def gather(
-    inputs: Any, source: dict[str, Any], options: dict[str, Any], samples: list[str], two_colour: bool
+    inputs: Any,
+    source: dict[str, Any],
+    options: dict[str, Any],
+    samples: list[str],
+    two_colour: bool,
 ) -> tuple[Preprocessed, Mask]:
     """Return the annotated study, and which of its features are kept out of the models."""
     controls = None

@@ -160,7 +160,9 @@ def _design(sheet: Sheet, config: Config, two_colour: bool) -> Design:
     for name in ("cy3", "cy5"):
         sheet.name_of(name, "a two-colour design")
     if config["input"]["format"] not in (*SCANNERS, *MATRICES):
-        raise InputError(f"{sheet.path}: has the columns cy3 and cy5, but the arrays have one colour.")
+        raise InputError(
+            f"{sheet.path}: has the columns cy3 and cy5, but the arrays have one colour."
+        )
     if settings["formula"].replace(" ", "") != "~group" or settings["numeric"]:
         raise InputError(
             f"{sheet.path}: has the columns cy3 and cy5, which give the design. "

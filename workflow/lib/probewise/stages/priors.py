@@ -27,7 +27,10 @@ class StudyPriors:
 def fit_study_priors(
     study: Study, probes: Study | None, design: Matrix, weights: Weights, options: dict[str, Any]
 ) -> StudyPriors:
-    levels = {"lmw": (study, weights.features, SUMMARY_KNOTS), "plw": (probes, weights.probes, PROBE_KNOTS)}
+    levels = {
+        "lmw": (study, weights.features, SUMMARY_KNOTS),
+        "plw": (probes, weights.probes, PROBE_KNOTS),
+    }
     fitted = {}
     for method, (level, array_weights, most) in levels.items():
         if method not in options["methods"] or level is None or array_weights is None:
@@ -38,7 +41,9 @@ def fit_study_priors(
         elif options["knots"]:
             raise InputError("tests.knots is set, but these values have no intensity to model.")
         if level.has_intensity and not len(knots):
-            notes.tell(f"{method.upper()} uses a constant prior: there are too few features or knots for a curve.")
+            notes.tell(
+                f"{method.upper()} uses a constant prior: there are too few features or knots for a curve."
+            )
         model = level.model(design, array_weights.weights)
         fitted[method] = fit_priors(model, level.mean_intensity, knots, options["covariance"])
     return StudyPriors(fitted)

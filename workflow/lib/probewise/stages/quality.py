@@ -9,6 +9,7 @@ from probewise import notes
 from probewise.arrays import Index, Matrix, Vector, encode, sorted_median, thinned
 from probewise.models import quality
 from probewise.models.linear import fit_linear, observed
+from probewise.models.swaps import possible_swaps
 from probewise.stages.fitting import Weights
 from probewise.stages.steps import quantiles
 from probewise.study import Study
@@ -36,13 +37,14 @@ class Quality:
     variances: Matrix
     """(mean intensity, residual variance) x features."""
     poor: Index
-    swaps: list[quality.Swap]
+    swaps: list[tuple[int, int]]
+    """Each doubtful array, and the group that it resembles."""
 
     def findings(self) -> dict[str, Any]:
         names = encode(self.groups)[0]
         return {
             "poor_arrays": [self.samples[array] for array in self.poor],
-            "possible_swaps": {self.samples[s.array]: names[s.resembles] for s in self.swaps},
+            "possible_swaps": {self.samples[array]: names[group] for array, group in self.swaps},
         }
 
 
@@ -51,11 +53,11 @@ def assess(study: Study, probes: Study | None, design: dict[str, Any], weights: 
     weight = weights.features.weights
     centred = quality.variable_features(values)
     names, groups = encode(design["groups"])
-    swaps = quality.possible_swaps(centred, groups, matrix[:, design["nuisance"]])
-    for swap in swaps:
+    swaps = possible_swaps(centred, groups, matrix[:, design["nuisance"]], weight)
+    for array, group in swaps.items():
         notes.warn(
-            f'Possible swap: the array "{study.samples[swap.array]}" is listed as '
-            f'"{names[groups[swap.array]]}" but resembles "{names[swap.resembles]}". '
+            f'Possible swap: the array "{study.samples[array]}" is listed as '
+            f'"{names[groups[array]]}" but resembles "{names[group]}". '
             "It was analysed as listed; check its label."
         )
     worst = np.argsort(weight, kind="stable")
@@ -67,7 +69,9 @@ def assess(study: Study, probes: Study | None, design: dict[str, Any], weights: 
         ma = study.intensities[rows][:, shown], values[rows][:, shown]
     placed, spatial = probes or study, None
     if placed.positions is not None and not np.isnan(placed.positions).all():
-        spatial = quality.residual_images(placed.model(matrix), placed.positions, worst[:SPATIAL_IMAGES])
+        spatial = quality.residual_images(
+            placed.model(matrix), placed.positions, worst[:SPATIAL_IMAGES]
+        )
     fit = fit_linear(study.model(matrix, weight))
     varying = np.flatnonzero(fit.varies)
     varying = varying[thinned(len(varying), 20_000)]
@@ -86,5 +90,5 @@ def assess(study: Study, probes: Study | None, design: dict[str, Any], weights: 
         spatial,
         np.array([study.mean_intensity[varying], fit.variance[varying]]),
         worst[weight[worst] < quality.POOR_WEIGHT * np.median(weight)],
-        swaps,
+        list(swaps.items()),
     )

@@ -17,7 +17,14 @@ from probewise.formats.spots import Scan, Spots
 from probewise.preprocess.loess import FEWEST_SPOTS, loess_normalize
 from probewise.preprocess.normalize import quantile_normalize
 from probewise.stages.features import wanted_columns
-from probewise.stages.steps import Preprocessed, Steps, fingerprint, normalize_logs, quantiles, refuse_copies
+from probewise.stages.steps import (
+    Preprocessed,
+    Steps,
+    fingerprint,
+    normalize_logs,
+    quantiles,
+    refuse_copies,
+)
 from probewise.study import Study
 
 READERS = {
@@ -63,7 +70,9 @@ def _steps(scan: Scan, options: dict[str, Any], file: str) -> Steps:
     blocks = scan.spots.blocks
     if scan.foreground.shape[1] == 1:
         if "loess" in options["normalize"]:
-            raise InputError(f"{file}: has one colour, and loess needs two. Use quantile or median.")
+            raise InputError(
+                f"{file}: has one colour, and loess needs two. Use quantile or median."
+            )
         return Steps.of(options, "normexp", "quantile")
     if options["normalize"] == "printtip_loess" and blocks is None:
         raise InputError(f"{file}: has no print-tip blocks. Set preprocess.normalize to loess.")
@@ -142,7 +151,9 @@ def _aligned(array: Array, spots: Spots, reference: Spots, reference_file: str) 
                 raise InputError(f"{message} They have different layouts; run them apart.")
             notes.warn(f"{message} The IDs of the latter are used.")
     intensity = None if array.intensity is None else array.intensity[rows]
-    return replace(array, values=array.values[rows], intensity=intensity, weights=array.weights[rows])
+    return replace(
+        array, values=array.values[rows], intensity=intensity, weights=array.weights[rows]
+    )
 
 
 def _with_gal(spots: Spots, path: str, source: dict[str, Any]) -> Spots:
@@ -171,7 +182,9 @@ def assemble(
     first, *others = batches
     spots, reference = first.spots, first.arrays[0]
     arrays = first.arrays + [
-        _aligned(array, batch.spots, spots, reference.file) for batch in others for array in batch.arrays
+        _aligned(array, batch.spots, spots, reference.file)
+        for batch in others
+        for array in batch.arrays
     ]
     if odd := [a.file for a in arrays if (a.intensity is None) != (reference.intensity is None)]:
         raise InputError(f"{listed(odd)} and {reference.file} differ in their number of colours.")

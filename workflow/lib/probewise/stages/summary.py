@@ -53,7 +53,11 @@ def describe_contrast(study: Study, results: ContrastResults, fdr: float) -> Rec
 
 
 def summarize(
-    plan: Record, settings: Record, records: dict[str, Record], reads: list[Record], tests: list[Record]
+    plan: Record,
+    settings: Record,
+    records: dict[str, Record],
+    reads: list[Record],
+    tests: list[Record],
 ) -> Record:
     """Join the records of all jobs. Their notes become one list of warnings and one of notices."""
     first, *later = records.values()
