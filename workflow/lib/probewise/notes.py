@@ -50,3 +50,14 @@ def collect() -> Iterator[list[Note]]:
     finally:
         log.removeHandler(collector)
         log.setLevel(level)
+
+
+@contextmanager
+def quiet() -> Iterator[None]:
+    """Leave progress out of the log, where a simulation would repeat it thousands of times."""
+    level = log.level
+    log.setLevel(NOTICE)
+    try:
+        yield
+    finally:
+        log.setLevel(level)

@@ -10,6 +10,7 @@ from probewise.design import model
 from probewise.design.model import Design, Spec
 from probewise.design.sheet import Sheet, match_level
 from probewise.errors import InputError, raise_all
+from probewise.models.linear import contrast_direction
 
 DYE = "dye"
 
@@ -65,6 +66,15 @@ def two_colour_design(sheet: Sheet, dye_effect: bool, contrasts: dict[Any, Spec]
             raise InputError(
                 f"{where}: {description} is confounded with the dye effect, because no dyes were "
                 "swapped. Set design.dye_effect to false."
+            )
+        if (
+            not dye_effect
+            and abs(contrast_direction(full[:, kept], vector[kept]).sum())
+            > 0.5 * np.abs(vector).max()
+        ):
+            notes.warn(
+                f"{where}: the dyes are not balanced between the targets, so a gene's own dye bias "
+                "looks like a change. Dye-swapped arrays and design.dye_effect would remove it."
             )
         return description, vector[kept]
 

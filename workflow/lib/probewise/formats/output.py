@@ -47,33 +47,33 @@ def text_cell(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if '"' in text else text
 
 
-def _cells(column: Any) -> list[str]:
+def _cells(column: Any, empty: str) -> list[str]:
     if isinstance(column, np.ndarray) and column.dtype.kind == "f":
         # Adding 0 turns -0 into 0.
         text = "%.10g\n" * len(column) % tuple((column + 0.0).tolist())
         return text.replace("nan", "NA").split("\n")[:-1]
     cells = list(map(str, column))
-    return [text_cell(cell) if _SPECIAL.search(cell) else cell or "NA" for cell in cells]
+    return [text_cell(cell) if _SPECIAL.search(cell) else cell or empty for cell in cells]
 
 
-def _text(pairs: list[tuple[str, Any]]) -> Iterable[bytes]:
+def _text(pairs: list[tuple[str, Any]], empty: str) -> Iterable[bytes]:
     yield ("\t".join(text_cell(name) for name, _ in pairs) + "\n").encode()
     step = max(_ROWS_AT_A_TIME // len(pairs), 1)
     for start in range(0, len(pairs[0][1]), step):
-        cells = [_cells(column[start : start + step]) for _, column in pairs]
+        cells = [_cells(column[start : start + step], empty) for _, column in pairs]
         yield ("\n".join(map("\t".join, zip(*cells, strict=True))) + "\n").encode()
 
 
-def write_table(columns: Columns, path: Target) -> None:
+def write_table(columns: Columns, path: Target, empty: str = "NA") -> None:
     """Write named columns as tab-separated UTF-8, gzipped if the name ends in .gz."""
     pairs = list(columns.items() if isinstance(columns, Mapping) else columns)
     with atomic(path) as partial, partial.open("wb") as file:
         if str(path).endswith(".gz"):
             # No name and no time in the header, so that two runs give the same bytes.
             with gzip.GzipFile("", "wb", 1, file, mtime=0) as packed:
-                packed.writelines(_text(pairs))
+                packed.writelines(_text(pairs, empty))
         else:
-            file.writelines(_text(pairs))
+            file.writelines(_text(pairs, empty))
 
 
 def plain(value: Any) -> Any:

@@ -20,6 +20,7 @@ from probewise.models.linear import (
 METHODS = ("reml", "gene_by_gene", "equal")
 MOST_ITERATIONS = 100
 TOLERANCE = 1e-7
+_LARGEST_RUN_SIZE = 30
 
 
 @dataclass(frozen=True)
@@ -166,33 +167,36 @@ def _corrected(curvature: Matrix, secants: list[tuple[Vector, Vector]]) -> Matri
 
 
 def _gene_by_gene(model: LinearModel, usable: Mask, coding: Matrix, prior_genes: float) -> Vector:
-    """Take one scoring step per feature, in order, as information accumulates (eq. 25, 26)."""
-    from scipy.linalg.lapack import dposv
+    """Take one scoring step per feature, in order, as information accumulates (eq. 25, 26).
 
-    basis = column_space(model.design)
-    theta = np.zeros(coding.shape[1])
-    # Kept per array; the coding is applied when a step is taken.
-    information = max(prior_genes, 1e-8) * np.eye(len(basis))
-    diagonal = information.reshape(-1)[:: len(basis) + 1]
-    to_log_root = -coding / 2
-    for rows in model.blocks():
-        values, weights = model.block(rows)
-        weights = np.broadcast_to(weights, values.shape)[usable[rows]]
-        features = values[usable[rows]], np.sqrt(weights), np.sign(weights)
-        dfs = Projection.of(basis, weights).df if len(weights) else np.empty(0)
-        for value, spot_root, present, df in zip(*features, dfs, strict=True):
-            root = spot_root * np.exp(to_log_root.dot(theta))
-            scaled, value = basis.T * root, value * root
-            if present.sum() - df < len(scaled):
-                solver = np.linalg.pinv(scaled.T, rcond=1e-8)
-            else:
-                solver = dposv(scaled.dot(scaled.T), scaled)[1]
-            squares = (value - solver.dot(value).dot(scaled)) ** 2
-            share = present - (solver * scaled).sum(axis=0)
-            diagonal += share
-            information -= share[:, None] * (share / df)
-            score = (squares * (df / squares.sum()) - share).dot(coding)
-            theta += dposv(coding.T.dot(information).dot(coding), score)[1]
+    Each step depends on the one before, but only weakly once the information is large. So a run of
+    steps is taken at once from a guessed path, and repeated until it reproduces that path: this is
+    the sequential result, without a Python loop over features.
+    """
+    basis, features, size = column_space(model.design), np.flatnonzero(usable), coding.shape[1]
+    theta, information = np.zeros(size), max(prior_genes, 1e-8) * coding.T @ coding
+    pairs = (coding[:, :, None] * coding[:, None, :]).reshape(len(coding), -1)
+    # With many arrays, the solves dominate and repeating them no longer pays.
+    longest, done = (30_000 // size**2 if size <= _LARGEST_RUN_SIZE else 1), 0
+    while done < len(features):
+        run = features[done : done + int(np.clip(done // 4, min(8, longest), longest))]
+        values, spots = model.block(run)
+        path = np.tile(theta, (len(run) + 1, 1))
+        for _ in run:
+            fit = Projection.of(basis, spots * np.exp(-path[:-1] @ coding.T))
+            squares = fit.weights * (values - fit.fitted(values)) ** 2
+            share = np.sign(fit.weights) - fit.leverage()
+            scores = (squares * (fit.df / row_sums(squares))[:, None] - share) @ coding
+            coded = share @ coding
+            gains = (share @ pairs).reshape(-1, size, size)
+            gains -= coded[:, :, None] * (coded / fit.df[:, None])[:, None, :]
+            gains[0] += information
+            accumulated = gains.cumsum(axis=0)
+            steps = np.linalg.solve(accumulated, scores[:, :, None])[:, :, 0]
+            guess, path[1:] = path[1:].copy(), theta + steps.cumsum(axis=0)
+            if np.abs(path[1:] - guess).max() < TOLERANCE:
+                break
+        theta, information, done = path[-1], accumulated[-1], done + len(run)
     return theta
 
 

@@ -156,7 +156,7 @@ def _weighting(equal: Scores, weighted: Scores, fdr: float) -> Plot:
     before, after = equal.fdr <= fdr, weighted.fdr <= fdr
     entries = []
     kinds = (
-        ("same call", GREY, before == after),
+        ("same call", GREY, (before == after) & ~np.isnan(equal.fdr)),
         ("gained", RED, after & ~before),
         ("lost", BLUE, before & ~after),
     )

@@ -1,0 +1,42 @@
+"""Rank one contrast by every method, and score the rankings against the truth."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from probewise import notes
+from probewise.compare.rankings import rank_by_all
+from probewise.compare.roc import curve_table, read_truth, score_table
+from probewise.formats.layout import Layout
+from probewise.formats.output import write_table, write_text
+from probewise.formats.storage import load, load_study
+from probewise.job import job
+from probewise.models.variance_function import VarianceFunction
+from probewise.report.comparison import comparison_page
+from probewise.stages.affymetrix import read_batch
+from probewise.stages.fitting import Weights
+from probewise.stages.steps import Steps
+
+snakemake: Any
+
+with job(snakemake), notes.collect() as told:
+    files, params, output = snakemake.input, snakemake.params, snakemake.output
+    study, probes = load_study(files)
+    truth, fdr = read_truth(files.truth, study), params.options["fdr"]
+    raw = (
+        read_batch(files.arrays, load(files.chip, Layout), Steps("none")).probes
+        if files.get("chip")
+        else None
+    )
+    fitted = load(files.weights, Weights), load(files.variance, VarianceFunction)
+    question = np.array(params.design), np.array(params.contrast), params.options
+    rankings = rank_by_all(study, probes, raw, *fitted, *question)
+    scores, curves = score_table(rankings, truth, fdr), curve_table(rankings, truth)
+    write_table(scores, output.table)
+    write_table(curves, output.curves)
+    facts = {"contrast": snakemake.wildcards.contrast, "regulated": int(truth.sum()), "fdr": fdr}
+    page = comparison_page(
+        scores, curves, Path(output.figure).parent, **facts, simulated=params.simulated, notes=told
+    )
+    write_text(page, output.page)

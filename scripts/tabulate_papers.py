@@ -1,0 +1,22 @@
+"""Write the table and the page of the reproduced figures."""
+
+from typing import Any
+
+import numpy as np
+
+from probewise.formats.output import write_table, write_text
+from probewise.formats.storage import load
+from probewise.job import job
+from probewise.report.reproduction import reproduction_page
+from probewise.reproduce.experiments import merge, tabulate
+
+snakemake: Any
+
+with job(snakemake) as record:
+    results = merge([load(path, dict) for path in snakemake.input])
+    rows = tabulate(results)
+    write_table(
+        {name: np.array([row[name] for row in rows]) for name in rows[0]}, snakemake.output.table
+    )
+    write_text(reproduction_page(results, rows, snakemake.output.figures), snakemake.output.page)
+    record["failed"] = [row for row in rows if row["verdict"] == "failed"]

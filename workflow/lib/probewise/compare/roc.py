@@ -1,0 +1,63 @@
+"""Scoring rankings against known truth."""
+
+from typing import Any
+
+import numpy as np
+
+from probewise import notes
+from probewise.arrays import Mask, Vector, labels
+from probewise.compare.rankings import Ranking
+from probewise.errors import InputError
+from probewise.formats.annotation import read_feature_table
+from probewise.study import Study
+
+FALSE_POSITIVES = (25, 50, 100, 200)
+
+
+def read_truth(path: str, study: Study) -> Mask:
+    """Return which features the table lists as regulated, among those that have values."""
+    table = read_feature_table(path)
+    rows = table.rows_of(labels(study.features), study.annotation.get("ID"))
+    truth = (rows >= 0) & ~np.isnan(study.mean_intensity)
+    if not truth.any():
+        raise InputError(f"{path}: all of its features are excluded or have no values.")
+    if absent := len(set(table.keys)) - len(set(rows[truth])):
+        notes.warn(f"{path}: {absent:,} of its features are not in the study, and are not counted.")
+    return truth
+
+
+def curve(ranking: Ranking, truth: Mask) -> Vector:
+    """Return the share of true features found with 0, 1, 2, ... false positives."""
+    hits = truth[ranking.order]
+    found = np.append(np.cumsum(hits)[~hits], hits.sum())
+    return found[np.minimum(np.arange(max(FALSE_POSITIVES) + 1), len(found) - 1)] / truth.sum()
+
+
+def curve_table(rankings: dict[str, Ranking], truth: Mask) -> dict[str, Any]:
+    curves = {name: curve(ranking, truth) for name, ranking in rankings.items()}
+    points = max(FALSE_POSITIVES) + 1
+    return {
+        "method": np.repeat(list(curves), points),
+        "false_positives": np.tile(np.arange(points), len(curves)),
+        "true_positive_rate": np.concatenate(list(curves.values())),
+    }
+
+
+def score_table(rankings: dict[str, Ranking], truth: Mask, fdr: float) -> dict[str, Any]:
+    """Return the areas (100 if all true features come first), and the calls at the nominal FDR."""
+    rows = []
+    for ranking in rankings.values():
+        areas = [100 * curve(ranking, truth)[:limit].mean() for limit in FALSE_POSITIVES]
+        calls = [np.nan] * 3
+        if ranking.fdr is not None:
+            called = ranking.fdr <= fdr
+            false = (called & ~truth).sum()
+            calls = [called.sum(), false, false / max(called.sum(), 1)]
+        rows.append(areas + calls)
+    names = [
+        *(f"auc_{limit}" for limit in FALSE_POSITIVES),
+        "called",
+        "false_calls",
+        "realised_fdr",
+    ]
+    return {"method": list(rankings)} | dict(zip(names, np.array(rows, float).T, strict=True))

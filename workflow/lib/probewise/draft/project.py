@@ -1,0 +1,84 @@
+"""`probewise init`: write the drafted config and sample sheet, and say what is left to do."""
+
+import json
+from pathlib import Path
+
+from probewise.draft.recognise import candidates, recognise
+from probewise.draft.study import Draft, draft_study
+from probewise.errors import InputError
+from probewise.formats.output import write_table, write_text
+
+CONFIG, SHEET = "config/config.yaml", "config/samples.tsv"
+
+_ONE_CHANNEL = """\
+design:
+  formula: ~ group # columns of the sample sheet; for pairs or batches: ~ batch + group
+  numeric: [] # the columns that are numbers, not categories
+
+# Without contrasts, each group is tested against the first in the sample sheet.
+# contrasts:
+#   treated_vs_control: {factor: group, level: treated, reference: control}
+"""
+_TWO_COLOUR = """\
+design:
+  dye_effect: false # true gives each gene a dye effect; it needs dye swaps
+
+# Without contrasts, each target is tested against the first in the sample sheet.
+# contrasts:
+#   treated_vs_control: {level: treated, reference: control}
+"""
+_REST = """
+tests:
+  fdr: 0.05 # the false discovery rate at which a gene counts as changed
+
+# annotation: annotation.tsv # a table of features and their gene symbols
+# export: [xlsx] # also write the results as a workbook
+"""
+_HINTS = {
+    "layout": "which probe is where on the array",
+    "columns": "red, green, red_background, green_background, weight",
+}
+
+
+def _config_text(draft: Draft) -> str:
+    lines = [
+        "# Drafted by `probewise init`. config/README.md in the probewise repository lists every key.",
+        "# Paths here and in the sample sheet start from the directory in which you run probewise.",
+        f"samples: {SHEET}\n\ninput:",
+    ]
+    for name, value in draft.source.items():
+        # JSON is YAML, and quotes any path safely.
+        text = value if name == "format" else json.dumps(value, ensure_ascii=False)
+        lines.append(f"  {name}: {text}" + (f" # {_HINTS[name]}" if name in _HINTS else ""))
+    if "path" in draft.source:
+        lines.append("  scale: auto # or log2, log10, linear")
+    return (
+        "\n".join(lines) + "\n\n" + (_TWO_COLOUR if "cy3" in draft.sheet else _ONE_CHANNEL) + _REST
+    )
+
+
+def initialise(folder: Path, project: Path) -> str:
+    """Draft a study in `project` from the files in `folder`, and return the message for the user."""
+    if not folder.exists():
+        raise InputError(f"{folder}: there is no such folder.")
+    if existing := [name for name in (CONFIG, SHEET) if (project / name).exists()]:
+        raise InputError(
+            f"{' and '.join(existing)} already exist{'s' * (len(existing) == 1)} here; nothing was "
+            "overwritten. Run `probewise init` from another directory, or move them away."
+        )
+    try:
+        files = candidates(folder) if folder.is_dir() else [folder]
+        draft = draft_study([recognise(path) for path in files], folder)
+        write_table(draft.sheet, project / SHEET, empty="")
+        write_text(_config_text(draft), project / CONFIG)
+    except OSError as error:
+        raise InputError(f"{error.filename}: {error.strerror}.") from None
+    steps = [*draft.to_do, "Run `probewise run` here."]
+    return "\n".join(
+        [
+            f"Found {draft.found}.",
+            *draft.remarks,
+            f"Wrote {CONFIG} and {SHEET}. What is left to do:",
+            *(f"  {number}. {step}" for number, step in enumerate(steps, 1)),
+        ]
+    )
