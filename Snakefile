@@ -1,4 +1,4 @@
-"""probewise: from raw microarray files and a sample sheet to tested genes and one report."""
+# probewise: from raw microarray files and a sample sheet to tested genes and one report.
 
 from snakemake.utils import min_version
 

@@ -1,4 +1,4 @@
-"""The library's path, the config and the plan, and the helpers that the rules share."""
+# The library's path, the config and the plan, and the helpers that the rules share.
 
 import os
 import sys
@@ -8,7 +8,7 @@ from pathlib import Path
 LIBRARY = Path(str(workflow.current_basedir)).resolve().parent / "lib"
 if LIBRARY.is_dir() and str(LIBRARY) not in os.environ.get("PYTHONPATH", "").split(os.pathsep):
     search_path = [str(LIBRARY), os.environ.get("PYTHONPATH")]
-    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, search_path))
+    os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, search_path)))
 if LIBRARY.is_dir():
     sys.path.insert(0, str(LIBRARY))
 
@@ -39,7 +39,9 @@ WORK = "results/intermediate"
 CONTRASTS = list(plan.design.contrasts)
 IS_AFFYMETRIX = settings["input"]["format"] == "affymetrix"
 HAS_REPLICATES = bool(settings["input"]["replicate_column"])
-STUDY = {"study": f"{WORK}/study.npz"} | ({"probes": f"{WORK}/probes.npz"} if plan.has_probes else {})
+STUDY = {"study": f"{WORK}/study.npz"} | (
+    {"probes": f"{WORK}/probes.npz"} if plan.has_probes else {}
+)
 VALIDATION = {"validation": f"{WORK}/validation.npz"} if HAS_REPLICATES else {}
 RESULTS = [
     "results/report.html",
@@ -50,7 +52,10 @@ RESULTS = [
     "results/variance_function.tsv",
     *(["results/validation_tests.tsv"] if HAS_REPLICATES else []),
     *expand("results/tests/{contrast}/{method}.tsv", contrast=CONTRASTS, method=plan.methods),
-    *expand("results/tests/{contrast}/plw_probes.tsv.gz", contrast=CONTRASTS if "plw" in plan.methods else []),
+    *expand(
+        "results/tests/{contrast}/plw_probes.tsv.gz",
+        contrast=CONTRASTS if "plw" in plan.methods else [],
+    ),
     *expand("results/results.{kind}", kind=settings["export"]),
 ]
 NO_STUDY = (

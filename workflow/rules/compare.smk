@@ -1,4 +1,4 @@
-"""Ranking methods compared on the configured study's known truth."""
+# Ranking methods compared on the configured study's known truth.
 
 
 rule compare:
@@ -15,28 +15,28 @@ rule compare_methods:
     """Score the product's tests and the baselines on one contrast."""
     input:
         user_files("truth"),
-        weights=rules.array_weights.output.weights,
-        variance=rules.variance_function.output.variance,
         **STUDY,
         **({"chip": rules.check_inputs.output.chip} if IS_AFFYMETRIX else {}),
+        weights=rules.array_weights.output.weights,
+        variance=rules.variance_function.output.variance,
         arrays=verbatim(plan.files if IS_AFFYMETRIX else []),
     output:
         table="results/compare/{contrast}/auc.tsv",
         curves="results/compare/{contrast}/roc.tsv",
         figure="results/compare/{contrast}/roc.svg",
         page="results/compare/{contrast}/report.html",
+    log:
+        "logs/compare/{contrast}.log",
+    conda:
+        ENVIRONMENT
+    threads: cores(50)
+    resources:
+        mem_mb=memory(4),
+        runtime=minutes(30),
     params:
         design=plan.design.matrix,
         contrast=lambda wildcards: plan.design.contrasts[wildcards.contrast].vector,
         options=section("tests", "covariance", "knots", "fdr") | {"seed": settings["seed"]},
         simulated=plan.simulated,
-    log:
-        "logs/compare/{contrast}.log",
-    threads: cores(50)
-    resources:
-        mem_mb=memory(4),
-        runtime=minutes(30),
-    conda:
-        ENVIRONMENT
     script:
         "../../scripts/compare_methods.py"

@@ -1,4 +1,4 @@
-"""The simulated demo study. Once its files exist, it is a study like any other."""
+# The simulated demo study. Once its files exist, it is a study like any other.
 
 
 rule demo:
@@ -6,7 +6,8 @@ rule demo:
     input:
         target(
             RESULTS,
-            provided=plan.simulated and (Path(DEMO_LAYOUT).exists() or not Path(RESULTS[0]).exists()),
+            provided=plan.simulated
+            and (Path(DEMO_LAYOUT).exists() or not Path(RESULTS[0]).exists()),
             otherwise="This directory has a study of its own. Run the demo in an empty one.",
         ),
 
@@ -16,18 +17,18 @@ if plan.simulated:
     rule simulate_demo:
         """Write CEL files, a probe table, annotation and the truth."""
         output:
-            arrays=plan.files,
             **plan.present("layout", "annotation", "truth"),
-        params:
-            samples=verbatim(plan.samples),
-            seed=settings["seed"],
+            arrays=plan.files,
         log:
             "logs/simulate_demo.log",
+        conda:
+            ENVIRONMENT
         threads: 1
         resources:
             mem_mb=memory(0),
             runtime=minutes(0),
-        conda:
-            ENVIRONMENT
+        params:
+            samples=verbatim(plan.samples),
+            seed=settings["seed"],
         script:
             "../../scripts/simulate_demo.py"

@@ -1,4 +1,4 @@
-"""The fits that all contrasts share, and the tests of each."""
+# The fits that all contrasts share, and the tests of each.
 
 
 rule array_weights:
@@ -9,20 +9,20 @@ rule array_weights:
         table="results/array_weights.tsv",
         weights=f"{WORK}/weights.npz",
         record=f"{WORK}/records/array_weights.json",
-    params:
-        design=plan.design.matrix,
-        options=section("array_weights"),
-        by=plan.weight_groups,
     log:
         "logs/array_weights.log",
     group:
         "fits"
+    conda:
+        ENVIRONMENT
     threads: cores(50)
     resources:
         mem_mb=memory(2),
         runtime=minutes(10),
-    conda:
-        ENVIRONMENT
+    params:
+        design=plan.design.matrix,
+        options=section("array_weights"),
+        by=plan.weight_groups,
     script:
         "../../scripts/array_weights.py"
 
@@ -36,19 +36,19 @@ rule variance_function:
         table="results/variance_function.tsv",
         variance=f"{WORK}/variance.npz",
         record=f"{WORK}/records/variance_function.json",
-    params:
-        design=plan.design.matrix,
-        options=section("variance"),
     log:
         "logs/variance_function.log",
     group:
         "fits"
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=memory(10 if HAS_REPLICATES else 3),
         runtime=minutes(5),
-    conda:
-        ENVIRONMENT
+    params:
+        design=plan.design.matrix,
+        options=section("variance"),
     script:
         "../../scripts/variance_function.py"
 
@@ -60,20 +60,20 @@ if HAS_REPLICATES:
         input:
             study=STUDY["study"],
         output:
+            **VALIDATION,
             table="results/validation_tests.tsv",
             record=f"{WORK}/records/validation.json",
-            **VALIDATION,
-        params:
-            design=plan.design.matrix,
-            options=section("variance"),
         log:
             "logs/validation_tests.log",
+        conda:
+            ENVIRONMENT
         threads: 1
         resources:
             mem_mb=memory(10),
             runtime=minutes(5),
-        conda:
-            ENVIRONMENT
+        params:
+            design=plan.design.matrix,
+            options=section("variance"),
         script:
             "../../scripts/validation_tests.py"
 
@@ -81,22 +81,22 @@ if HAS_REPLICATES:
 rule fit_priors:
     """Fit step 1 of PLW and LMW, which does not depend on the contrast."""
     input:
-        weights=rules.array_weights.output.weights,
         **STUDY,
+        weights=rules.array_weights.output.weights,
     output:
         priors=f"{WORK}/priors.npz",
         record=f"{WORK}/records/priors.json",
-    params:
-        design=plan.design.matrix,
-        options=section("tests", "methods", "covariance", "knots"),
     log:
         "logs/fit_priors.log",
+    conda:
+        ENVIRONMENT
     threads: cores(50)
     resources:
         mem_mb=memory(2.5),
         runtime=minutes(20),
-    conda:
-        ENVIRONMENT
+    params:
+        design=plan.design.matrix,
+        options=section("tests", "methods", "covariance", "knots"),
     script:
         "../../scripts/fit_priors.py"
 
@@ -104,28 +104,32 @@ rule fit_priors:
 rule test_contrast:
     """Run every test of one contrast."""
     input:
+        **STUDY,
         weights=rules.array_weights.output.weights,
         variance=rules.variance_function.output.variance,
         priors=rules.fit_priors.output.priors,
-        **STUDY,
     output:
+        **{method: f"results/tests/{{contrast}}/{method}.tsv" for method in plan.methods},
+        **(
+            {"by_probe": "results/tests/{contrast}/plw_probes.tsv.gz"}
+            if "plw" in plan.methods
+            else {}
+        ),
         results=f"{WORK}/tests/{{contrast}}.npz",
         record=f"{WORK}/records/tests/{{contrast}}.json",
-        **{method: f"results/tests/{{contrast}}/{method}.tsv" for method in plan.methods},
-        **({"by_probe": "results/tests/{contrast}/plw_probes.tsv.gz"} if "plw" in plan.methods else {}),
-    params:
-        design=plan.design.matrix,
-        contrast=lambda wildcards: plan.design.contrasts[wildcards.contrast].vector,
-        options=section("tests", "methods", "trend", "fdr") | {"seed": settings["seed"]},
     log:
         "logs/test_contrast/{contrast}.log",
     group:
         "contrast"
+    conda:
+        ENVIRONMENT
     threads: cores(50)
     resources:
         mem_mb=memory(2.5),
         runtime=minutes(20),
-    conda:
-        ENVIRONMENT
+    params:
+        design=plan.design.matrix,
+        contrast=lambda wildcards: plan.design.contrasts[wildcards.contrast].vector,
+        options=section("tests", "methods", "trend", "fdr") | {"seed": settings["seed"]},
     script:
         "../../scripts/test_contrast.py"

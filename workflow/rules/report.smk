@@ -1,26 +1,26 @@
-"""The figures, the report and the exports."""
+# The figures, the report and the exports.
 
 
 rule assess_arrays:
     """Describe the arrays, and look for swaps."""
     input:
-        weights=rules.array_weights.output.weights,
         **STUDY,
+        weights=rules.array_weights.output.weights,
     output:
         quality=f"{WORK}/quality.npz",
         record=f"{WORK}/records/quality.json",
-    params:
-        design={key: getattr(plan.design, key) for key in ("matrix", "groups", "nuisance")},
     log:
         "logs/assess_arrays.log",
     group:
         "fits"
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=memory(2),
         runtime=minutes(5),
-    conda:
-        ENVIRONMENT
+    params:
+        design={key: getattr(plan.design, key) for key in ("matrix", "groups", "nuisance")},
     script:
         "../../scripts/assess_arrays.py"
 
@@ -28,26 +28,30 @@ rule assess_arrays:
 rule draw_study:
     """Draw the figures of the arrays and of the model."""
     input:
+        **VALIDATION,
         quality=rules.assess_arrays.output.quality,
         distributions=rules.normalize.output.distributions,
         weights=rules.array_weights.output.weights,
         variance=rules.variance_function.output.variance,
         priors=rules.fit_priors.output.priors,
-        **VALIDATION,
     output:
-        figures=report(directory("results/figures/study"), patterns=["{name}.svg"], category="Arrays and model"),
+        figures=report(
+            directory("results/figures/study"),
+            patterns=["{name}.svg"],
+            category="Arrays and model",
+        ),
         record=f"{WORK}/records/figures.json",
-    params:
-        design=plan.design.matrix,
-        formats=settings["report"]["figure_formats"],
     log:
         "logs/draw_study.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=memory(2),
         runtime=minutes(5),
-    conda:
-        ENVIRONMENT
+    params:
+        design=plan.design.matrix,
+        formats=settings["report"]["figure_formats"],
     script:
         "../../scripts/draw_study.py"
 
@@ -58,27 +62,40 @@ rule draw_contrast:
         study=STUDY["study"],
         results=rules.test_contrast.output.results,
     output:
-        figures=report(directory("results/figures/contrasts/{contrast}"), patterns=["{name}.svg"], category="Contrasts", subcategory="{contrast}"),
+        figures=report(
+            directory("results/figures/contrasts/{contrast}"),
+            patterns=["{name}.svg"],
+            category="Contrasts",
+            subcategory="{contrast}",
+        ),
         record=f"{WORK}/records/figures/{{contrast}}.json",
-    params:
-        groups=verbatim(plan.design.groups),
-        fdr=settings["tests"]["fdr"],
-        formats=settings["report"]["figure_formats"],
     log:
         "logs/draw_contrast/{contrast}.log",
     group:
         "contrast"
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=memory(2),
         runtime=minutes(5),
-    conda:
-        ENVIRONMENT
+    params:
+        groups=verbatim(plan.design.groups),
+        fdr=settings["tests"]["fdr"],
+        formats=settings["report"]["figure_formats"],
     script:
         "../../scripts/draw_contrast.py"
 
 
-RECORDS = ["inputs", "study", "array_weights", "variance_function", *VALIDATION, "priors", "quality"]
+RECORDS = [
+    "inputs",
+    "study",
+    "array_weights",
+    "variance_function",
+    *VALIDATION,
+    "priors",
+    "quality",
+]
 
 
 rule write_report:
@@ -90,23 +107,29 @@ rule write_report:
         read_records=expand(rules.read_arrays.output.record, batch=range(len(plan.batches))),
         test_records=expand(rules.test_contrast.output.record, contrast=CONTRASTS),
         results=expand(rules.test_contrast.output.results, contrast=CONTRASTS),
-        figure_records=[rules.draw_study.output.record, *expand(rules.draw_contrast.output.record, contrast=CONTRASTS)],
-        figures=[rules.draw_study.output.figures, *expand(rules.draw_contrast.output.figures, contrast=CONTRASTS)],
+        figure_records=[
+            rules.draw_study.output.record,
+            *expand(rules.draw_contrast.output.record, contrast=CONTRASTS),
+        ],
+        figures=[
+            rules.draw_study.output.figures,
+            *expand(rules.draw_contrast.output.figures, contrast=CONTRASTS),
+        ],
     output:
         page=report("results/report.html", category="Report"),
         summary="results/summary.json",
         provenance="results/provenance.json",
-    params:
-        settings=settings,
-        plan=plan.outline(),
     log:
         "logs/write_report.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=memory(3),
         runtime=minutes(5),
-    conda:
-        ENVIRONMENT
+    params:
+        settings=settings,
+        plan=plan.outline(),
     script:
         "../../scripts/write_report.py"
 
@@ -119,16 +142,16 @@ rule export:
         results=expand(rules.test_contrast.output.results, contrast=CONTRASTS),
     output:
         "results/results.{kind,xlsx|h5ad}",
-    params:
-        contrasts=CONTRASTS,
-        sheet=plan.sheet,
     log:
         "logs/export_{kind}.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=memory(5),
         runtime=minutes(30),
-    conda:
-        ENVIRONMENT
+    params:
+        contrasts=CONTRASTS,
+        sheet=plan.sheet,
     script:
         "../../scripts/export.py"

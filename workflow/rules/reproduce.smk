@@ -1,4 +1,4 @@
-"""The simulations of the three papers, ours beside the published values."""
+# The simulations of the three papers, ours beside the published values.
 
 
 from probewise.reproduce.schedule import share_of, shares
@@ -16,17 +16,17 @@ rule simulate_paper:
     """Run one share of every experiment's replicates."""
     output:
         draws=f"{WORK}/reproduce/share_{{batch}}.npz",
-    params:
-        replicates=lambda wildcards: share_of(int(wildcards.batch), REPLICATES),
-        seed=settings["seed"],
     log:
         "logs/reproduce/share_{batch}.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=memory(0),
         runtime=minutes(0, base=15),
-    conda:
-        ENVIRONMENT
+    params:
+        replicates=lambda wildcards: share_of(int(wildcards.batch), REPLICATES),
+        seed=settings["seed"],
     script:
         "../../scripts/simulate_paper.py"
 
@@ -42,12 +42,12 @@ rule tabulate_papers:
         record=f"{WORK}/reproduce/failures.json",
     log:
         "logs/reproduce/tabulate.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=memory(3),
         runtime=minutes(5),
-    conda:
-        ENVIRONMENT
     script:
         "../../scripts/tabulate_papers.py"
 
@@ -60,11 +60,11 @@ rule judge_papers:
         record=f"{WORK}/reproduce/verdict.json",
     log:
         "logs/reproduce/judge.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=memory(0),
         runtime=minutes(0),
-    conda:
-        ENVIRONMENT
     script:
         "../../scripts/judge_papers.py"

@@ -61,7 +61,7 @@ def _by_names(lines: list[str], wanted: set[str]) -> Dialect | None:
     best, found = (0, False, False), None
     for number, line in enumerate(lines if wanted else []):
         for delimiter in DELIMITERS:
-            if delimiter not in line or (delimiter in "| " and "\t" in line):
+            if delimiter in "| " and "\t" in line:
                 continue
             cells = split(line, delimiter)
             hits = len(wanted.intersection(map(key, cells)))
@@ -73,7 +73,8 @@ def _by_names(lines: list[str], wanted: set[str]) -> Dialect | None:
             width = max(below, key=below.count, default=len(cells))
             fits = filled(cells) <= width <= len(cells) + 1 and width > 1
             score = (hits, fits, not is_comment(line))
-            if score > best and (fits or (delimiter not in "| " and not is_comment(line))):
+            plausible = len(cells) > 1 and delimiter not in "| " and not is_comment(line)
+            if score > best and (fits or plausible):
                 best, found = score, Dialect(delimiter, number)
         if best[1:] == (True, True) and (best[0] > 1 or len(wanted) == 1):
             break

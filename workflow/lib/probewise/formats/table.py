@@ -144,10 +144,10 @@ def _lines(text: bytes, path: Source, skipped: int) -> Iterator[tuple[int, bytes
     for number, line in enumerate(iter(lambda: stream.readline(LONGEST_LINE), b""), skipped + 1):
         if len(line) == LONGEST_LINE:
             raise InputError(f"{path}, line {number}: is too long to be a row of a table.")
-        if line.count(b'"') % 2 and re.search(rb'(^|[\t;,])"[^"]*$', line):
+        if line.count(b'"') % 2 and re.search(rb'(^|[\t;,])"([^"]|"")*+$', line):
             # A spreadsheet's cell may hold line breaks. A stray quote is left as it is.
             resume = stream.tell()
-            rest = re.match(rb'[^"\t]*"(?=[\t;,\n]|$).*\n?', text[resume : resume + 2000])
+            rest = re.match(rb'(?:[^"\t]|"")*+"(?=[\t;,\n]|$).*\n?', text[resume : resume + 2000])
             if rest and rest[0].count(b'"') % 2 and rest[0].count(b"\n") < 6:
                 line = (line + stream.read(rest.end())).replace(b"\n", b" ")
         yield number, line.rstrip(b"\n")

@@ -132,7 +132,7 @@ def _reml(
         information = worth * _information(basis, weights) + prior_genes * np.diag(weights)
         curvature = _corrected(coding.T @ information @ coding, secants)
         # Without a prior, the design may leave some directions flat: stay put along those.
-        step = np.linalg.solve(curvature + 1e-9 * worth * coding.T @ coding, score)
+        step = np.linalg.solve(curvature + 1e-6 * worth * coding.T @ coding, score)
         size = np.abs(coding @ step).max()
         step /= max(size, 1.0)
         converged = size < TOLERANCE

@@ -89,10 +89,7 @@ class Projection:
     @classmethod
     def of(cls, basis: Matrix, weights: Matrix) -> Self:
         arrays, size = basis.shape
-        if len(weights) == 1:
-            normal = (basis.T * weights) @ basis
-        else:
-            normal = weights @ _outer_rows(basis)
+        normal = (basis.T * weights) @ basis if len(weights) == 1 else weights @ _outer_rows(basis)
         scale = row_sums(weights) / arrays
         inverse, rank, log_determinant = invert_each(normal.reshape(-1, size, size), scale)
         df = row_sums(np.sign(weights)) - rank

@@ -1,6 +1,7 @@
 """The content of summary.json and provenance.json."""
 
 import platform
+from contextlib import suppress
 from importlib import metadata
 from typing import Any
 
@@ -97,7 +98,9 @@ def summarize(
 def provenance(settings: Record, sheet: str, checksums: dict[str, str]) -> Record:
     versions = {"probewise": __version__, "python": platform.python_version()}
     for package in _PACKAGES:
-        versions |= {package: found.version for found in metadata.distributions(name=package)}
+        # A job's conda environment holds no Snakemake.
+        with suppress(metadata.PackageNotFoundError):
+            versions[package] = metadata.version(package)
     return {
         "format_version": FORMAT_VERSION,
         "config": settings,

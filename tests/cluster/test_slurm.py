@@ -1,0 +1,32 @@
+import re
+
+import pytest
+
+from support.running import configure, run, tables
+from support.studies import cel_study
+
+pytestmark = pytest.mark.cluster
+
+# This Slurm has no accounting, and its jobs take seconds.
+SITE = (
+    *("--slurm-status-command", "squeue", "--slurm-no-account"),
+    *("--slurm-init-seconds-before-status-checks", "2", "--retries", "0"),
+)
+
+
+def test_a_study_run_through_sbatch_equals_the_local_run(slurm, tmp_path):
+    local, submitted = tmp_path / "local", tmp_path / "submitted"
+    for folder in (local, submitted):
+        configure(folder, cel_study(folder, "abc" * 10))
+    run(local)
+    run(submitted, "--profile", "slurm", *SITE)
+    assert len(tables(local)) == 15
+    assert tables(submitted) == tables(local)
+    assert (submitted / "results/report.html").read_bytes() == (
+        local / "results/report.html"
+    ).read_bytes()
+
+    jobs = slurm.read_text().splitlines()
+    assert all("JobState=COMPLETED" in job for job in jobs)
+    assert all(re.search(r"TimeLimit=\d+ .*mem=\d+M", job) for job in jobs)
+    assert 0 < len(jobs) < len(list((submitted / "logs").rglob("*.log"))), "small jobs are grouped"

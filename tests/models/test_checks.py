@@ -1,0 +1,92 @@
+"""Each test's check of its assumptions, and the search for swaps."""
+
+import numpy as np
+import pytest
+
+import probewise as pw
+from probewise.models import ascent, checks
+from probewise.models.checks import Check
+from probewise.models.linear import LinearModel, fit_linear
+from probewise.models.moderated_t import moment_prior
+from probewise.models.quality import variable_features
+from probewise.models.swaps import possible_swaps
+from probewise.models.variance_function import across_arrays
+from probewise.models.z_test import z_test
+from support.studies import features, two_groups
+
+DESIGN = two_groups(5)
+
+
+def model_with(sd):
+    rng = np.random.default_rng(1)
+    y = rng.uniform(4, 12, (5000, 1)) + np.reshape(sd, (-1, 1)) * rng.standard_normal((5000, 10))
+    return LinearModel(y, DESIGN, np.ones(10))
+
+
+@pytest.mark.parametrize(
+    ("sd", "verdict"), [(0.3, "sound"), (np.linspace(0.1, 0.6, 5000), "failed")]
+)
+def test_the_z_test_holds_its_level_only_where_its_check_passes(sd, verdict):
+    model = model_with(sd)
+    test = z_test(model, np.array([0.0, 1]), None, across_arrays(model, None, 1.0))
+    assert checks.check_dispersion(fit_linear(model), test.assumed_variance).verdict == verdict
+    assert ((test.scores.p_value < 0.001).mean() < 0.003) == (verdict == "sound")
+
+
+@pytest.mark.parametrize(
+    ("sd", "verdict"), [(0.3, "sound"), (np.tile([0.05, 1], 2500), "doubtful")]
+)
+def test_two_populations_of_variances_do_not_fit_one_prior(sd, verdict):
+    fit = fit_linear(model_with(sd))
+    prior = moment_prior(fit, None)
+    assert (
+        checks.check_prior(checks.prior_fit(fit, np.zeros(5000), prior), prior).verdict == verdict
+    )
+
+
+def test_a_fit_that_does_not_converge_says_so(monkeypatch, caplog):
+    monkeypatch.setattr(ascent, "MOST_ITERATIONS", 2)
+    y = features(np.random.default_rng(2), DESIGN)
+    prior, fit = pw.lmw(y, DESIGN, [0, 1]).prior, fit_linear(LinearModel(y, DESIGN, np.ones(10)))
+    assert "did not converge" in caplog.text
+    assert (
+        checks.check_prior(checks.prior_fit(fit, y.mean(axis=1), prior), prior).verdict == "failed"
+    )
+
+
+@pytest.mark.parametrize(
+    ("verdicts", "lead"),
+    [
+        ({"plw": "sound", "lmw": "sound"}, "plw"),
+        ({"plw": "failed", "lmw": "doubtful", "moderated_t": "sound"}, "moderated_t"),
+        ({"lmw": "doubtful", "z_test": "failed", "t": "doubtful"}, "lmw"),
+    ],
+)
+def test_the_most_powerful_test_with_the_best_verdict_leads(verdicts, lead):
+    assert checks.leading_test({name: Check(v, "") for name, v in verdicts.items()})[0] == lead
+
+
+def swaps(y, groups, nuisance=None):
+    nuisance = np.zeros((len(groups), 0)) if nuisance is None else nuisance
+    weights = pw.array_weights(y, np.c_[np.eye(2)[groups], nuisance]).weights
+    return possible_swaps(variable_features(y), np.array(groups), nuisance, weights)
+
+
+@pytest.mark.parametrize("size", [2, 3, 8])
+def test_swapped_arrays_are_flagged_and_no_others(size):
+    rng, groups = np.random.default_rng(3), [0] * size + [1] * size
+    y = features(rng, groups)
+    y[:400, size:] += rng.normal(0, 4, (400, 1))
+    assert swaps(y, groups) == {}
+    flagged = swaps(y, [1, *groups[1:-1], 0])
+    # Between two pairs, nothing tells which two of the four were swapped.
+    assert flagged == {0: 0, 2 * size - 1: 1} or (size == 2 and {0, 3} <= set(flagged))
+
+
+@pytest.mark.parametrize("groups", [[0, 0, 1, 1, 1], [0] * 3 + [1] * 3, [0] * 3 + [1] * 20])
+def test_a_noisy_array_or_a_batch_is_no_swap(groups):
+    rng = np.random.default_rng(4)
+    y = features(rng, groups, variances=np.r_[9, np.ones(len(groups) - 1)])
+    assert swaps(y, groups) == {}
+    batch = np.arange(len(groups))[:, None] % 2.0
+    assert swaps(y + rng.normal(0, 2, (len(y), 1)) * batch.T, groups, batch) == {}

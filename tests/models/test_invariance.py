@@ -1,0 +1,73 @@
+"""What must not change a result."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+import probewise as pw
+from probewise import parallel
+from support.studies import probes
+
+DESIGN, CONTRAST = np.repeat(np.eye(3), [3, 2, 3], axis=0), np.array([-1.0, 1, 0])
+
+
+def analyse(y, sets, design, contrast, covariance):
+    weights = pw.array_weights(y, design).weights
+    return [
+        pw.moderated_t(y, design, contrast, weights=weights).table.sort_index(),
+        pw.lmw(y, design, contrast, covariance=covariance).table.sort_index(),
+        pw.plw(y, sets, design, contrast, covariance=covariance).table.sort_index(),
+    ]
+
+
+def study(seed):
+    y, sets, _ = probes(np.random.default_rng(seed), DESIGN, 150, regulated=0.05, missing=0.01)
+    return pd.DataFrame(y), sets
+
+
+@pytest.mark.parametrize("covariance", ["full", "array_weights"])
+@settings(max_examples=4)
+@given(seed=st.integers(0, 10_000))
+def test_order_and_coding_change_nothing_and_reversal_only_the_sign(covariance, seed):
+    (y, sets), rng = study(seed), np.random.default_rng(seed)
+    plain = analyse(y, sets, DESIGN, CONTRAST, covariance)
+    rows, columns, recoding = rng.permutation(len(y)), rng.permutation(8), rng.normal(size=(3, 3))
+    variants = [
+        (1, analyse(y.iloc[rows], sets[rows], DESIGN, CONTRAST, covariance)),
+        (1, analyse(y.iloc[:, columns], sets, DESIGN[columns], CONTRAST, covariance)),
+        (1, analyse(y, sets, DESIGN @ recoding, CONTRAST @ recoding, covariance)),
+        (-1, analyse(y, sets, DESIGN, -CONTRAST, covariance)),
+    ]
+    for sign, tables in variants:
+        for table, expected in zip(tables, plain, strict=True):
+            assert_allclose(table * [sign, 1, sign, 1, 1], expected, atol=1e-5)
+
+
+@settings(max_examples=5)
+@given(seed=st.integers(0, 10_000))
+def test_array_weights_ignore_each_features_scale_and_mean(seed):
+    y, rng = study(seed)[0].to_numpy(), np.random.default_rng(seed)
+    changed = y * rng.uniform(0.1, 10, (len(y), 1)) + rng.normal(0, 5, (len(y), 3)) @ DESIGN.T
+    assert_allclose(
+        pw.array_weights(changed, DESIGN).weights, pw.array_weights(y, DESIGN).weights, rtol=1e-6
+    )
+
+
+def test_the_number_of_threads_changes_no_bit_and_the_input_is_left_alone():
+    y, sets, _ = probes(np.random.default_rng(1), DESIGN, 5000, missing=0.01)
+    y.setflags(write=False)
+    results = []
+    for count in (1, 3):
+        with parallel.threads(count):
+            results.append(np.vstack(analyse(y, sets, DESIGN, CONTRAST, "auto")))
+    assert_array_equal(*results)
+
+
+def test_the_seed_moves_p_values_slightly_and_statistics_not_at_all():
+    y, sets = study(1)
+    first, second = (pw.plw(y, sets, DESIGN, CONTRAST, seed=seed).table for seed in (1, 2))
+    assert first.statistic.equals(second.statistic)
+    assert 0 < (first.p_value - second.p_value).abs().max() < 0.05

@@ -1,0 +1,94 @@
+"""Running a study: through the command, or up to its normalised values in this process."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import yaml
+
+from probewise import notes
+from probewise.config import resolve
+from probewise.formats.layout import read_layout
+from probewise.formats.storage import save
+from probewise.stages import affymetrix, spotted
+from probewise.stages.normalize import gather
+from probewise.stages.plan import make_plan
+from probewise.stages.steps import Steps
+
+PROBEWISE = str(Path(sys.executable).with_name("probewise"))
+SNAKEMAKE = str(Path(sys.executable).with_name("snakemake"))
+
+
+def call(*command, cwd, ok=True, **options):
+    """Return everything that a command printed, in order."""
+    done = subprocess.run(
+        list(map(str, command)),
+        cwd=cwd,
+        text=True,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        timeout=900,
+        **options,
+    )
+    assert (done.returncode == 0) == ok, done.stdout
+    assert "Traceback" not in done.stdout, done.stdout
+    return done.stdout
+
+
+def run(folder, *arguments, **options):
+    return call(PROBEWISE, "run", *arguments, cwd=folder, **options)
+
+
+def configure(folder, config):
+    (folder / "config").mkdir(parents=True, exist_ok=True)
+    (folder / "config/config.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
+
+
+def summary(folder):
+    return json.loads((folder / "results/summary.json").read_bytes())
+
+
+def tables(folder):
+    """Return the bytes of every result table that a user can see."""
+    results = folder / "results"
+    paths = [p for p in results.rglob("[!.]*.tsv*") if "demo" not in p.relative_to(results).parts]
+    return {str(path.relative_to(results)): path.read_bytes() for path in paths}
+
+
+class _Inputs(dict):
+    __getattr__ = dict.__getitem__
+
+
+def prepare(config, scratch=Path()):
+    """Do what the rules up to `normalize` do."""
+    with notes.collect() as told:
+        config = resolve(config)
+        plan, source, options = make_plan(config), config["input"], config["preprocess"]
+        inputs = _Inputs(plan.paths, batches=[scratch / "batch.npz"], chip=scratch / "chip.npz")
+        if source["format"] == "affymetrix":
+            layout = read_layout(inputs.layout)
+            affymetrix.check_arrays(plan.files, layout, inputs.layout)
+            save(layout, inputs.chip)
+            save(
+                affymetrix.read_batch(plan.files, layout, Steps.of(options, "rma", "quantile")),
+                inputs.batches[0],
+            )
+        elif plan.files:
+            save(spotted.read_batch(plan.files, source, options), inputs.batches[0])
+        result, excluded = gather(inputs, source, options, plan.samples, plan.two_colour)
+    study = result.study
+    return SimpleNamespace(
+        plan=plan,
+        study=study,
+        probes=result.probes,
+        steps=result.steps,
+        excluded=excluded,
+        design=np.array(plan.design.matrix),
+        contrasts={name: np.array(c.vector) for name, c in plan.design.contrasts.items()},
+        values=pd.DataFrame(study.values, study.features, study.samples),
+        told="\n".join(f"{note['level']}: {note['text']}" for note in told),
+    )

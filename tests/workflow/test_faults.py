@@ -1,0 +1,79 @@
+"""Killed, or out of disk: nothing that is left looks complete, and the run resumes."""
+
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import time
+
+import pytest
+
+from support.running import PROBEWISE, configure, run, tables
+from support.studies import cel_study
+
+STAGES = (
+    "read_arrays/0",
+    "normalize",
+    "array_weights",
+    "fit_priors",
+    "test_contrast/b_vs_a",
+    "draw_contrast/b_vs_a",
+    "write_report",
+)
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("finished")
+    configure(folder, cel_study(folder, sets=2000))
+    run(folder, "--cores", "1")
+    return folder
+
+
+@pytest.fixture
+def fresh(finished, tmp_path):
+    skipped = shutil.ignore_patterns("results", "logs", ".snakemake")
+    return shutil.copytree(finished, tmp_path / "study", ignore=skipped)
+
+
+def assert_nothing_partial(folder, finished):
+    assert tables(folder).items() <= tables(finished).items()
+    assert not (folder / "results/report.html").exists()
+
+
+def assert_resumes(folder, finished):
+    run(folder)
+    assert tables(folder) == tables(finished)
+    for name in ("results/summary.json", "results/report.html"):
+        assert (folder / name).read_bytes() == (finished / name).read_bytes()
+    assert not list(folder.rglob("*.partial"))
+
+
+def test_a_run_killed_in_each_stage_resumes_to_the_same_bytes(fresh, finished):
+    for stage in STAGES:
+        log = fresh / f"logs/{stage}.log"
+        log.unlink(missing_ok=True)
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        with subprocess.Popen(
+            [PROBEWISE, "run"], cwd=fresh, start_new_session=True, **quiet
+        ) as running:
+            while not (log.exists() and log.stat().st_size):
+                assert running.poll() is None, f"the run ended before {stage}"
+                time.sleep(0.002)
+            time.sleep(0.01)
+            os.killpg(running.pid, signal.SIGKILL)
+        assert_nothing_partial(fresh, finished)
+    assert_resumes(fresh, finished)
+
+
+def test_a_run_that_cannot_finish_writing_resumes_to_the_same_bytes(fresh, finished):
+    def allow(size):
+        return lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
+
+    # Writes fail as on a full disk: first in an early stage, then in the report alone.
+    for size in (600_000, (finished / "results/report.html").stat().st_size - 1000):
+        printed = run(fresh, ok=False, preexec_fn=allow(size))
+        assert "File too large" in printed.splitlines()[-1]
+        assert_nothing_partial(fresh, finished)
+    assert_resumes(fresh, finished)
