@@ -128,6 +128,7 @@ def test_levels_that_yaml_retypes_still_match(cells, level, reference):
         ),
         (FACTORIAL, {"tests": {"methods": ["lmv"]}}, 'Did you mean "lmw"'),
         (FACTORIAL, {"tests": {"methods": ["plw"]}}, "needs probes"),
+        (FACTORIAL, {"annotation": "{x}.tsv"}, "braces"),
         (FACTORIAL, {"tests": {"fdr": 5}}, "tests.fdr"),
         (FACTORIAL, {"preprocess": {"normalize": "loess"}}, "two-colour"),
     ],

@@ -23,16 +23,16 @@ LEVELS = ["_$x$ {a}", "<script>'b'"]
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("odd {name} $x")
+    folder = tmp_path_factory.mktemp("odd names")
     config, values = matrix_study(folder)
     values.iloc[:6, 3:] += np.arange(12, 6, -1)[:, None]
     values.set_axis([*GENES, *values.index[6:]]).set_axis(SAMPLES, axis=1).to_csv(
-        folder / "{v} 1.csv"
+        folder / "$v (1).csv"
     )
     pd.DataFrame({"sample": SAMPLES, "group": np.repeat(LEVELS, 3)}).to_csv(
         folder / "samples.tsv", index=False
     )
-    config["input"]["path"] = "{v} 1.csv"
+    config["input"]["path"] = "$v (1).csv"
     contrast = {"factor": "group", "level": LEVELS[1], "reference": LEVELS[0]}
     configure(
         folder,

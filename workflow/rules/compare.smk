@@ -6,7 +6,7 @@ rule compare:
     input:
         target(
             expand("results/compare/{contrast}/report.html", contrast=CONTRASTS),
-            provided=HAS_STUDY and "truth" in plan.paths,
+            provided="truth" in plan.paths,
             otherwise="The target compare needs a study whose config sets `truth`, a table of the regulated features.",
         ),
 

@@ -40,7 +40,7 @@ def job(snakemake: Any) -> Iterator[dict[str, Any]]:
         notes.log.exception("This is a fault in probewise. Please report it, with this log.")
         raise
     notes.progress(
-        f"Finished in {time.perf_counter() - started:.2f} s, peak memory {_peak_mb()} MB"
+        f"Finished in {time.perf_counter() - started:.2f} s, peak memory {peak_mb()} MB"
     )
 
 
@@ -51,7 +51,7 @@ def _cause(error: Exception, rule: str) -> str:
     return f"The step {rule} {what}. Mend that and run again; finished steps are kept."
 
 
-def _peak_mb() -> int:
+def peak_mb() -> int:
     # On Linux, getrusage starts from the parent's peak; the kernel's own figure does not.
     status = Path("/proc/self/status")
     found = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None

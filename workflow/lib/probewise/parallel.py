@@ -18,8 +18,16 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 BLOCK_VALUES = 1 << 16
-_CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-_threads = min(_CORES or 1, 4)
+
+
+def default_threads() -> int:
+    """Return the threads that the Python functions use: OMP_NUM_THREADS, or up to 4 cores."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    asked = os.environ.get("OMP_NUM_THREADS", "")
+    return max(int(asked), 1) if asked.isdecimal() else min(cores or 1, 4)
+
+
+_threads = default_threads()
 _worker = threading.local()
 
 

@@ -16,7 +16,7 @@ _SIGNS = {
     "genepix": r"(?s)\bblock\b.{0,2000}\bf\d+ mean\b",
     "gal": r"genepix arraylist",
     "agilent": r"(?m)^(feparams|features\W+featurenum)\b",
-    "spot": r"grid\.r\b.*spot\.c\b",
+    "spot": r"(?m)^(?=.*\bgrid\.r\b).*\bspot\.c\b",
     "probe_table": r"probe[ ._]x\b.*probe[ ._]y\b",
 }
 _NOT_DATA = {".git", ".snakemake", "config", "logs", "results", "__MACOSX"}

@@ -118,7 +118,7 @@ def _maximise_normexp(point: Vector, x: Vector, smallest_sd: float) -> tuple[Vec
                 break
             step /= 2
         point, (height, gradient, hessian) = point + step, trial
-        # The likelihood can be highest with no noise at all: then the signal is x - min(x).
+        # The climb may run towards no noise, or no signal, without end.
         if np.exp(point[1]) < smallest_sd or point[1] - point[2] > np.log(1e3):
             return point, True
     return point, False
@@ -135,5 +135,9 @@ def fit_normexp(net: Vector) -> Convolution:
     point = np.array([mean, np.log(sd), np.log(max(x.mean() - mean, 1e-3))])
     if len(x) > 8000:
         point = _maximise_normexp(point, x[thinned(len(x), 4001)[1::2]], 1e-3)[0]
-    point, converged = _maximise_normexp(point, x, 1e-7)
+    point, converged = _maximise_normexp(point, x, 1e-5)
+    # With no noise at all, x - min(x) is exponential with mean 1 here, and the mean log-likelihood
+    # is -1. That edge can be the highest point, and a climb may stop at a lower one before it.
+    if _normexp_terms(point, x)[0] <= -1:
+        return Convolution(x[0] * scale, 1e-9 * scale, scale)
     return Convolution(point[0] * scale, *(np.exp(point[1:]) * scale), converged)

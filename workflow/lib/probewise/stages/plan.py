@@ -1,5 +1,6 @@
 """What a run will do, worked out from the config and the sample sheet before any job starts."""
 
+import re
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -114,6 +115,11 @@ def make_plan(config: Config, files_must_exist: bool = True, absolute: bool = Fa
         groups = attempt(_weight_groups, sheet, config["array_weights"]["by"])
         has_probes = source["format"] == "affymetrix" or bool(source["probeset_column"])
         methods = attempt(_methods, config["tests"]["methods"], has_probes)
+    problems += [
+        f"{path}: Snakemake reads the braces in this path as a wildcard. Rename it, or link to it."
+        for path in (*paths.values(), *(files or []))
+        if re.search(r"\{\s*\w+\s*[,}]", path)
+    ]
     raise_all(problems)
     assert files is not None and design is not None and methods is not None
     facts = design, two_colour, groups, methods, has_probes, is_demo(config)

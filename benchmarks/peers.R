@@ -1,0 +1,56 @@
+# R's side of the speed benchmark: Rscript peers.R WORK ARRAYS FOLDER STUDY
+arguments <- commandArgs(TRUE)
+work <- arguments[1]
+arrays <- as.integer(arguments[2])
+path <- function(name) file.path(arguments[3], name)
+study <- arguments[4]
+suppressMessages(library(limma))
+if (work %in% c("layout", "rma", "whole")) suppressMessages(library(affy))
+
+if (work == "layout") {
+  # Users of affy install a ready-made layout, so making one is not timed.
+  probes <- read.delim(file.path(study, "HG-U95Av2_probe_tab.gz"))
+  cell <- probes$Probe.X + 640 * probes$Probe.Y + 1
+  sets <- lapply(split(cell, probes$Probe.Set.Name), function(pm) cbind(pm = pm, mm = pm + 640))
+  saveRDS(list2env(sets), path("layout.rds"))
+  quit()
+}
+if (work %in% c("rma", "whole")) layout <- readRDS(path("layout.rds"))
+summaries <- function() {
+  files <- sort(Sys.glob(file.path(study, "*.CEL.gz")))
+  exprs(rma(ReadAffy(filenames = files, cdfname = "layout"), verbose = FALSE))
+}
+x <- cbind(1, (seq_len(arrays) - 1) %% 2)
+if (work == "whole") {
+  y <- summaries()
+  fit <- eBayes(lmFit(y, x, weights = arrayWeights(y, x)))
+  quit()
+}
+
+input <- function(name) {
+  if (file.exists(path(name))) matrix(readBin(path(name), "double", file.size(path(name)) / 8), ncol = arrays)
+}
+y <- input("y.bin")
+w <- input("w.bin")
+action <- switch(work,
+  reml = function() arrayWeights(y, x),
+  spot_weights = function() arrayWeights(y, x, weights = w),
+  gene_by_gene = function() arrayWeights(y, x, method = "genebygene"),
+  moderated_t = function() eBayes(lmFit(y, x, weights = w))$t[, 2],
+  lmw = function() eBayes(lmFit(y, x), trend = TRUE)$Amean,
+  rma = summaries,
+  two_colour = function() {
+    raw <- new("RGList", list(R = y, G = w, Rb = 0 * y, Gb = 0 * w))
+    corrected <- backgroundCorrect(raw, "normexp", offset = 50, verbose = FALSE)
+    normalizeWithinArrays(corrected, method = "loess")$M
+  }
+)
+seconds <- c()
+while (length(seconds) < 7 && sum(seconds) < 15) {
+  seconds <- c(seconds, system.time(answer <- action())[["elapsed"]])
+}
+# affy orders the probe sets by the locale; the answer follows the order that probewise wrote.
+if (work == "rma") answer <- answer[readLines(path("sets.txt")), ]
+writeBin(as.double(answer), path("r.bin"))
+peak <- as.numeric(gsub("\\D", "", grep("VmHWM", readLines("/proc/self/status"), value = TRUE)))
+cat(sprintf('{"seconds": %f, "mb": %.0f}\n', median(seconds), peak * 1024 / 1e6))
