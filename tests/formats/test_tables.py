@@ -47,6 +47,8 @@ SAVED = {
     "UTF-16 without a mark": lambda text: text.encode("utf-16-le"),
     "Windows-1252": lambda text: text.encode("cp1252"),
     "decomposed accents": lambda text: text.replace("ü", "u\u0308"),
+    "no-break spaces": lambda text: text.replace(" ", "\u00a0"),
+    "two encodings": lambda text: text.encode().replace("ü".encode(), b"\xfc", 1),
     "CRLF": lambda text: text.replace("\n", "\r\n"),
     "CR": lambda text: text.replace("\n", "\r"),
     "no final newline": lambda text: text.rstrip("\n"),

@@ -87,7 +87,7 @@ def _is_number(text: str) -> bool:
 
 def match_level(wanted: object, levels: list[str], where: str) -> str:
     """Return the level that a config value means. YAML turns 01 and no into 1 and False."""
-    text = unicodedata.normalize("NFC", str(wanted)).strip()
+    text = unicodedata.normalize("NFC", str(wanted)).replace("\u00a0", " ").strip()
     found = [level for level in levels if level == text]
     if isinstance(wanted, bool):
         found = [level for level in levels if level.lower() in (_TRUE if wanted else _FALSE)]

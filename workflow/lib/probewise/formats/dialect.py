@@ -18,12 +18,12 @@ class Dialect:
 
 
 def clean(cell: str) -> str:
-    """Trim a cell, and spell its accents one way."""
+    """Trim a cell, and spell its accents and spaces one way."""
     if cell.startswith(("'=", "'@", "'+", "'-")):
         cell = cell[1:]  # The apostrophe that keeps a spreadsheet from running it.
     if cell.isascii():
         return cell.strip()
-    return unicodedata.normalize("NFC", cell).strip().strip("\u200b\ufeff").strip()
+    return unicodedata.normalize("NFC", cell).replace("\u00a0", " ").strip().strip("\u200b\ufeff").strip()
 
 
 def key(name: str) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from probewise import notes
 from probewise.arrays import Labels, Matrix
 from probewise.errors import InputError, counted, did_you_mean, listed, raise_all
+from probewise.formats.dialect import key
 from probewise.formats.identifiers import warn_of_dates
 from probewise.formats.source import Source
 from probewise.formats.table import Table, read_table
@@ -51,6 +52,10 @@ def measurements(table: Table, samples: list[str], wanted: Collection[str]) -> M
             f"{table.path}: {counted(len(unnamed), 'row')} without an ID, named after their lines: "
             f"{listed(identifiers[unnamed], 5)}."
         )
+    if identifiers[-1].lower() in ("total", "sum", "mean", "average"):
+        notes.warn(f'{table.path}: the last row, "{identifiers[-1]}", is analysed like any feature.')
+    if other := [name for name in annotation if key(name) in ("id", "idref", "feature")]:
+        notes.tell(f'{table.path}: features are named by the first column, not by "{other[0]}".')
     for texts in (identifiers, *annotation.values()):
         warn_of_dates(texts, table.path)
     if missing := int(np.isnan(values).sum()):

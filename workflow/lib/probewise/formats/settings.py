@@ -24,8 +24,9 @@ class _Loader(yaml.SafeLoader):
 
 
 def read_settings(path: Path) -> dict[str, Any]:
+    text = as_text(read_bytes(path), path)
     try:
-        settings = yaml.load(as_text(read_bytes(path), path), _Loader)
+        settings = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(

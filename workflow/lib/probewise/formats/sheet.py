@@ -6,9 +6,8 @@ from pathlib import PurePosixPath
 from probewise import notes
 from probewise.design.sheet import Sheet
 from probewise.errors import InputError, listed
-from probewise.formats.source import Source, encoding_of, read_head
+from probewise.formats.source import Source
 from probewise.formats.table import read_table
-from probewise.formats.workbook import ZIP
 
 _ROLES = {
     "sample": ("sample", "sample name", "sample id", "samples", "name", "id", "geo accession"),
@@ -29,9 +28,6 @@ def read_sheet(path: Source) -> Sheet:
     table = read_table(
         path, ["group", *(n for names in _ROLES.values() for n in names)], ragged=True
     )
-    head = read_head(path)
-    if encoding_of(head) == "cp1252" and not head.startswith(ZIP):
-        notes.tell(f"{path}: is not UTF-8, and was read as Windows-1252. Check its accents.")
     roles = {table.find(*names): role for role, names in _ROLES.items()}
     if "sample" not in roles.values() and not table.header[0]:
         roles[0] = "sample"

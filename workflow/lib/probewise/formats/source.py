@@ -106,12 +106,23 @@ def encoding_of(data: bytes) -> str:
     return "utf-8"
 
 
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("probewise.cp1252", _as_cp1252)
+
+
 def as_text(data: bytes, path: Source) -> bytes:
     """Return text as UTF-8 without a byte-order mark, its lines ending in a line feed."""
     encoding = encoding_of(data)
-    if encoding != "utf-8":
+    if encoding == "cp1252":
+        # Only the bytes that are not UTF-8: files that were pasted together hold both.
+        data = data.decode("utf-8", "probewise.cp1252").encode()
+    elif encoding != "utf-8":
         try:
-            data = data.decode(encoding, "replace" if encoding == "cp1252" else "strict").encode()
+            data = data.decode(encoding).encode()
         except UnicodeError:
             raise InputError(f"{path}: the {encoding} text is truncated or damaged.") from None
     if b"\0" in data:

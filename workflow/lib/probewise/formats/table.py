@@ -14,10 +14,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
+from probewise import notes
 from probewise.arrays import Index, Labels, Matrix, labels
 from probewise.errors import InputError, did_you_mean, listed
 from probewise.formats import dialect, numbers
-from probewise.formats.source import Source, as_text, read_bytes, reading
+from probewise.formats.source import Source, as_text, encoding_of, read_bytes, reading
 from probewise.formats.workbook import OLD_EXCEL, ZIP, workbook_text
 
 MOST_COLUMNS = 50_000
@@ -106,8 +107,12 @@ def read_text(path: Source) -> bytes:
     """Return a text file or a workbook as UTF-8 text."""
     data = read_bytes(path)
     with reading(path):
-        is_workbook = data.startswith((ZIP, OLD_EXCEL))
-        return as_text(workbook_text(data, path) if is_workbook else data, path)
+        if data.startswith((ZIP, OLD_EXCEL)):
+            data = workbook_text(data, path)
+        # GenePix always writes this code page, so there it is no guess.
+        elif encoding_of(data) == "cp1252" and not data.startswith(b"ATF"):
+            notes.tell(f"{path}: is not UTF-8, and was read as Windows-1252. Check its accents.")
+        return as_text(data, path)
 
 
 def read_table(path: Source, expected: Collection[str] = (), *, ragged: bool = False) -> Table:
