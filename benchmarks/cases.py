@@ -20,7 +20,9 @@ from probewise.formats.spots import Scan, Spots
 from probewise.job import peak_mb
 from probewise.stages.spotted import preprocess_array
 
-LATIN_SQUARE = Path(os.environ.get("PROBEWISE_TEST_DATA", "../shared/data")).resolve() / "latin-square"
+LATIN_SQUARE = (
+    Path(os.environ.get("PROBEWISE_TEST_DATA", "../shared/data")).resolve() / "latin-square"
+)
 LAYOUT = LATIN_SQUARE / "HG-U95Av2_probe_tab.gz"
 MOST_RUNS, SECONDS_PER_SIDE = 7, 15
 
@@ -36,15 +38,15 @@ class Case:
 
 
 CASES = [
-    Case("array weights", "reml", (50_000, 12), 5, 1e-3),
-    Case("array weights", "reml", (50_000, 100), 10, 1e-3),
+    Case("array weights", "reml", (50_000, 12), 5, 1e-5),
+    Case("array weights", "reml", (50_000, 100), 10, 1e-5),
     Case("array weights with spot weights", "spot_weights", (50_000, 12), 10, 0.05),
     Case("array weights with spot weights", "spot_weights", (50_000, 100), 25, 0.05),
     Case("array weights, gene by gene", "gene_by_gene", (50_000, 12), 1.5, 1e-5),
     Case("moderated t with spot weights", "moderated_t", (50_000, 12), 15, 1e-6),
-    Case("LMW, full covariance", "lmw", (605_000, 6), 1.25, 1e-6),
+    Case("LMW, full covariance", "lmw", (605_000, 6), 1.25, 1e-3),
     Case("Latin square, CEL files to RMA", "rma", (12_453, 6), 1.5, 1e-5),
-    Case("normexp and loess", "two_colour", (44_000, 18), 3, 0.02),
+    Case("normexp and loess", "two_colour", (44_000, 18), 3, 0.01),
 ]
 
 
@@ -52,22 +54,39 @@ def write_inputs(case: Case, folder: Path) -> None:
     """Write seeded matrices, column by column as R reads them. Variances span a factor of four."""
     rng, (rows, arrays) = np.random.default_rng(1), case.shape
     level = rng.uniform(4, 14, (rows, 1))
-    sd = (0.1 + 1 / level) * np.sqrt(8 / rng.chisquare(8, (rows, 1))) * np.geomspace(0.7, 1.4, arrays)
+    sd = (
+        (0.1 + 1 / level)
+        * np.sqrt(8 / rng.chisquare(8, (rows, 1)))
+        * np.geomspace(0.7, 1.4, arrays)
+    )
     w = rng.uniform(0.2, 1, case.shape) if case.work in ("spot_weights", "moderated_t") else None
-    inputs = {"y": level + sd * rng.standard_normal(case.shape) / np.sqrt(1 if w is None else w), "w": w}
+    inputs = {
+        "y": level + sd * rng.standard_normal(case.shape) / np.sqrt(1 if w is None else w),
+        "w": w,
+    }
     if case.work == "two_colour":
         signal = 2 ** (3 + rng.gamma(4, 1.2, (rows, 1)).clip(max=13))
         channels = [signal**power * 2 ** rng.normal(0, 0.2, case.shape) for power in (1, 0.95)]
-        inputs = {name: (c + rng.normal(30, 15, case.shape)).round() for name, c in zip("yw", channels, strict=True)}
+        inputs = {
+            name: (c + rng.normal(30, 15, case.shape)).round()
+            for name, c in zip("yw", channels, strict=True)
+        }
     for name, matrix in inputs.items():
         if matrix is not None and case.work != "rma":
             matrix.T.tofile(folder / f"{name}.bin")
 
 
 def _two_colour(red: Any, green: Any) -> Any:
-    spots, options = Spots(np.empty(0, object), {}), {"background": "normexp", "offset": 50, "normalize": "loess"}
-    scans = (Scan(spots, np.c_[r, g], None, np.ones(len(r))) for r, g in zip(red.T, green.T, strict=True))
-    return np.column_stack(parallel.each(lambda scan: preprocess_array(scan, options, "").values, scans))
+    spots, options = (
+        Spots(np.empty(0, object), {}),
+        {"background": "normexp", "offset": 50, "normalize": "loess"},
+    )
+    scans = (
+        Scan(spots, np.c_[r, g], None, np.ones(len(r))) for r, g in zip(red.T, green.T, strict=True)
+    )
+    return np.column_stack(
+        parallel.each(lambda scan: preprocess_array(scan, options, "").values, scans)
+    )
 
 
 def ours(y: Any, w: Any, x: Any) -> dict[str, Callable[[], Any]]:
@@ -76,8 +95,7 @@ def ours(y: Any, w: Any, x: Any) -> dict[str, Callable[[], Any]]:
         "spot_weights": lambda: pw.array_weights(y, x, weights=w).weights,
         "gene_by_gene": lambda: pw.array_weights(y, x, method="gene_by_gene").weights,
         "moderated_t": lambda: pw.moderated_t(y, x, [0, 1], weights=w, trend=False).table.statistic,
-        # LMW and limma differ by design, so the answer compared is the mean intensity.
-        "lmw": lambda: pw.lmw(y, x, [0, 1], covariance="full").table.mean_intensity,
+        "lmw": lambda: pw.lmw(y, x, [0, 1], covariance="full").table.statistic,
         "rma": lambda: pw.rma(sorted(LATIN_SQUARE.glob("*.CEL.gz")), LAYOUT),
         "two_colour": lambda: _two_colour(y, w),
     }
@@ -91,7 +109,7 @@ def pylimma(y: Any, w: Any, x: Any) -> dict[str, Callable[[], Any]]:
         "spot_weights": lambda: array_weights(y, x, weights=w),
         "gene_by_gene": lambda: array_weights(y, x, method="genebygene"),
         "moderated_t": lambda: np.asarray(e_bayes(lm_fit(y, x, weights=w))["t"])[:, 1],
-        "lmw": lambda: e_bayes(lm_fit(y, x), trend=True)["Amean"],
+        "lmw": lambda: e_bayes(lm_fit(y, x), trend=True)["t"][:, 1],
     }
 
 
@@ -106,7 +124,10 @@ def main(side: str, work: str, arrays: int, folder: Path) -> None:
     seconds: list[float] = []
     while len(seconds) < MOST_RUNS and sum(seconds) < SECONDS_PER_SIDE:
         started = time.perf_counter()
-        answer = action()
+        try:
+            answer = action()
+        except MemoryError:
+            return print(json.dumps({"failed": "out of memory"}))
         seconds.append(time.perf_counter() - started)
     np.asarray(answer, float).T.tofile(folder / f"{side}.bin")
     print(json.dumps({"seconds": float(np.median(seconds)), "mb": peak_mb()}))

@@ -37,11 +37,11 @@ action <- switch(work,
   spot_weights = function() arrayWeights(y, x, weights = w),
   gene_by_gene = function() arrayWeights(y, x, method = "genebygene"),
   moderated_t = function() eBayes(lmFit(y, x, weights = w))$t[, 2],
-  lmw = function() eBayes(lmFit(y, x), trend = TRUE)$Amean,
+  lmw = function() eBayes(lmFit(y, x), trend = TRUE)$t[, 2],
   rma = summaries,
-  two_colour = function() {
+  two_colour = function(method = "saddle") {
     raw <- new("RGList", list(R = y, G = w, Rb = 0 * y, Gb = 0 * w))
-    corrected <- backgroundCorrect(raw, "normexp", offset = 50, verbose = FALSE)
+    corrected <- backgroundCorrect(raw, "normexp", normexp.method = method, offset = 50, verbose = FALSE)
     normalizeWithinArrays(corrected, method = "loess")$M
   }
 )
@@ -49,8 +49,15 @@ seconds <- c()
 while (length(seconds) < 7 && sum(seconds) < 15) {
   seconds <- c(seconds, system.time(answer <- action())[["elapsed"]])
 }
+peak <- as.numeric(gsub("\\D", "", grep("VmHWM", readLines("/proc/self/status"), value = TRUE)))
+# The defaults are timed. Where they approximate, the answer compared is limma's closest to ours.
+answer <- switch(work,
+  reml = suppressWarnings(arrayWeights(y, x, tol = 1e-30, maxiter = 200)),
+  lmw = eBayes(lmFit(y, x, weights = arrayWeights(y, x)), trend = TRUE)$t[, 2],
+  two_colour = action("mle"),
+  answer
+)
 # affy orders the probe sets by the locale; the answer follows the order that probewise wrote.
 if (work == "rma") answer <- answer[readLines(path("sets.txt")), ]
 writeBin(as.double(answer), path("r.bin"))
-peak <- as.numeric(gsub("\\D", "", grep("VmHWM", readLines("/proc/self/status"), value = TRUE)))
 cat(sprintf('{"seconds": %f, "mb": %.0f}\n', median(seconds), peak * 1024 / 1e6))

@@ -28,10 +28,17 @@ def write_study(folder: Path, probes: int, arrays: int) -> None:
     effects = rng.normal(0, 0.3, len(chip.names)) * (rng.random(len(chip.names)) < 0.01)
     lines = ["sample\tfile\tgroup"]
     for number in range(arrays):
-        write_cel(chip.scan(rng, effects * (number % 2), rng.uniform(0.8, 1.5)), chip.chip, folder / f"{number}.CEL")
+        write_cel(
+            chip.scan(rng, effects * (number % 2), rng.uniform(0.8, 1.5)),
+            chip.chip,
+            folder / f"{number}.CEL",
+        )
         lines.append(f"array{number}\t{number}.CEL\t{'ab'[number % 2]}")
     (folder / "samples.tsv").write_text("\n".join(lines) + "\n")
-    config = {"samples": "samples.tsv", "input": {"format": "affymetrix", "layout": "simulated_probes.tsv"}}
+    config = {
+        "samples": "samples.tsv",
+        "input": {"format": "affymetrix", "layout": "simulated_probes.tsv"},
+    }
     (folder / "config.json").write_text(json.dumps(config))
 
 
@@ -41,10 +48,20 @@ def measure(probes: int, arrays: int) -> Usage:
     with tempfile.TemporaryDirectory() as name:
         write_study(Path(name), probes, arrays)
         # One core, so that every size runs on the same number of threads and jobs do not compete.
-        command = [str(Path(sys.executable).with_name("probewise")), "run", "--configfile", "config.json", "--cores", "1"]
+        command = [
+            str(Path(sys.executable).with_name("probewise")),
+            "run",
+            "--configfile",
+            "config.json",
+            "--cores",
+            "1",
+        ]
         subprocess.run(command, cwd=name, check=True, capture_output=True)
         for log in sorted(Path(name, "logs").rglob("*.log"), key=lambda path: path.stat().st_mtime):
-            found = re.search(r"(?s)INFO (\w+) started.*Finished in ([\d.]+) s, peak memory (\d+)", log.read_text())
+            found = re.search(
+                r"(?s)INFO (\w+) started.*Finished in ([\d.]+) s, peak memory (\d+)",
+                log.read_text(),
+            )
             assert found, log
             seconds, megabytes = usage.get(found[1], (0, 0))
             usage[found[1]] = seconds + float(found[2]), max(megabytes, int(found[3]))
@@ -53,13 +70,17 @@ def measure(probes: int, arrays: int) -> Usage:
 
 def main() -> None:
     fewer, base, more = (measure(*size) for size in (FEWER_PROBES, BASE, MORE_ARRAYS))
-    print("| rule | 20 arrays | 200 arrays | 10x arrays | 10x probes | MB, 20 arrays | MB, 200 arrays |")
+    print(
+        "| rule | 20 arrays | 200 arrays | 10x arrays | 10x probes | MB, 20 arrays | MB, 200 arrays |"
+    )
     print("| --- " * 7 + "|")
     for rule, (seconds, megabytes) in base.items():
         times = f"{seconds:.2f} s | {more[rule][0]:.2f} s"
         growth = f"{more[rule][0] / seconds:.1f}x | {seconds / fewer[rule][0]:.1f}x"
         print(f"| `{rule}` | {times} | {growth} | {megabytes} | {more[rule][1]} |")
-    limits = (f"{2.5 * 8 * probes * arrays / 1e6 + 300:.0f}" for probes, arrays in (BASE, MORE_ARRAYS))
+    limits = (
+        f"{2.5 * 8 * probes * arrays / 1e6 + 300:.0f}" for probes, arrays in (BASE, MORE_ARRAYS)
+    )
     print(f"| limit | | | 12x | 12x | {' | '.join(limits)} |")
 
 

@@ -17,10 +17,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from cases import CASES, LATIN_SQUARE, LAYOUT, Case, write_inputs
 from threadpoolctl import threadpool_info
 
 import probewise as pw
+from cases import CASES, LATIN_SQUARE, LAYOUT, Case, write_inputs
 from probewise import parallel
 
 HERE = Path(__file__).parent
@@ -46,12 +46,22 @@ def time_case(case: Case, folder: Path) -> bool:
     """Print one row of the table, and return whether the answers agree."""
     write_inputs(case, folder)
     question = case.work, case.shape[1], folder
-    printed = {side: output(sys.executable, HERE / "cases.py", side, *question) for side in ("ours", "pylimma")}
+    printed = {
+        side: output(sys.executable, HERE / "cases.py", side, *question)
+        for side in ("ours", "pylimma")
+    }
     printed["r"] = in_r(*question)
     sides = {side: json.loads(text.splitlines()[-1]) for side, text in printed.items() if text}
+    failed = {side: sides.pop(side)["failed"] for side in list(sides) if "failed" in sides[side]}
     ours, answer = sides["ours"], np.fromfile(folder / "ours.bin")
-    gap = max(np.abs(np.fromfile(folder / f"{side}.bin") - answer).max() for side in sides)
-    times = {side: f"{sides[side]['seconds'] / ours['seconds']:.1f}x" for side in sides}
+    theirs = np.fromfile(folder / "r.bin")
+    # limma has no LMW. Its weighted moderated t is another statistic, which should correlate.
+    gap = (
+        1 - np.corrcoef(theirs, answer)[0, 1]
+        if case.work == "lmw"
+        else np.abs(theirs - answer).max()
+    )
+    times = {side: f"{sides[side]['seconds'] / ours['seconds']:.1f}x" for side in sides} | failed
     row(
         f"{case.title}, {case.shape[0]:,} x {case.shape[1]}",
         f"{ours['seconds']:.3f} s",
@@ -67,11 +77,22 @@ def time_case(case: Case, folder: Path) -> bool:
 
 
 def time_whole_run(folder: Path) -> None:
-    command = Path(sys.executable).with_name("probewise"), "run", "--configfile", LATIN_SQUARE / "config.yaml"
+    command = (
+        Path(sys.executable).with_name("probewise"),
+        "run",
+        "--configfile",
+        LATIN_SQUARE / "config.yaml",
+    )
     seconds = []
     for number in range(WHOLE_RUNS):
         started = time.perf_counter()
-        output(*command, "--config", f"input_dir={LATIN_SQUARE}", "--directory", folder / f"run{number}")
+        output(
+            *command,
+            "--config",
+            f"input_dir={LATIN_SQUARE}",
+            "--directory",
+            folder / f"run{number}",
+        )
         between = time.perf_counter()
         in_r("whole", 6, folder)
         seconds.append([between - started, time.perf_counter() - between])
@@ -85,18 +106,32 @@ def time_whole_run(folder: Path) -> None:
 def describe_machine() -> None:
     about_r = 'cat(R.version.string, "; limma ", format(packageVersion("limma")), "; affy ", format(packageVersion("affy")), "; BLAS ", basename(extSoftVersion()["BLAS"]), sep = "")'
     processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    blas = "; ".join(f"{b['internal_api']} {b['version']} ({b.get('architecture')})" for b in threadpool_info())
+    blas = "; ".join(
+        f"{b['internal_api']} {b['version']} ({b.get('architecture')})" for b in threadpool_info()
+    )
     packages = "; ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "pylimma"))
-    print(f"{processor[1] if processor else platform.machine()}, {parallel.default_threads()} threads.")
+    print(
+        f"{processor[1] if processor else platform.machine()}, {parallel.default_threads()} threads."
+    )
     print(f"probewise {pw.__version__}; Python {platform.python_version()}; {packages}; {blas}.")
     print(f"{output('Rscript', '-e', about_r)}.\n")
 
 
 def main(only: list[str]) -> None:
     if not shutil.which("Rscript"):
-        sys.exit("The benchmark needs R: apt-get install --no-install-recommends r-bioc-limma r-bioc-affy")
+        sys.exit(
+            "The benchmark needs R: apt-get install --no-install-recommends r-bioc-limma r-bioc-affy"
+        )
     describe_machine()
-    row("work", "probewise", "faster than R", "target", "faster than pylimma", "peak MB: ours / R / pylimma", "largest difference")
+    row(
+        "work",
+        "probewise",
+        "faster than R",
+        "target",
+        "faster than pylimma",
+        "peak MB: ours / R / pylimma",
+        "largest difference from R",
+    )
     row(*["---"] * 7)
     with tempfile.TemporaryDirectory() as name:
         folder, wanted = Path(name), set(only) or {"whole", *(case.work for case in CASES)}

@@ -1,7 +1,9 @@
 """The command line: `probewise init` and `probewise run`."""
 
 import argparse
+import gc
 import sys
+import threading
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -88,11 +90,21 @@ def _targets_first(arguments: list[str]) -> list[str]:
     return [arguments[-1], *arguments[:-1]] if greedy and arguments[-1] in _TARGETS else arguments
 
 
+def _hasten_exit() -> None:
+    """Python would wait for the scheduler's leftover timers, and collect garbage once more."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.cancel()
+    gc.freeze()
+
+
 def run(arguments: list[str]) -> None:
     """Run the packaged workflow, and end with its outcome or with the cause of its failure."""
     if {"-h", "--help"} & set(arguments):
         print(_RUN_HELP, end="")
         return
+    # Start-up makes millions of objects that all stay; collecting among them only costs time.
+    gc.set_threshold(200_000)
     from snakemake.cli import args_to_api, parse_args
     from snakemake.exceptions import print_exception
 
@@ -112,6 +124,7 @@ def run(arguments: list[str]) -> None:
         except Exception as error:
             print_exception(error)
             succeeded = False
+    _hasten_exit()
     if not succeeded:
         sys.exit(this_run.cause())
     queries = (

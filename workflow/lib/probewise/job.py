@@ -1,5 +1,6 @@
 """What every job's script shares: its log, its thread limit, its record and its errors."""
 
+import gc
 import logging
 import re
 import resource
@@ -19,6 +20,7 @@ from probewise.formats.output import write_json
 def job(snakemake: Any) -> Iterator[dict[str, Any]]:
     """Run a rule's work. Facts put in the yielded dict go, with all notes, to `output.record`."""
     started = time.perf_counter()
+    gc.freeze()  # The imported modules stay to the end, so no collection need visit them.
     handler = logging.FileHandler(snakemake.log[0], "w", encoding="utf-8")
     handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%H:%M:%S"))
     logging.raiseExceptions = False  # A full disk is reported once, below.
@@ -39,9 +41,7 @@ def job(snakemake: Any) -> Iterator[dict[str, Any]]:
     except Exception:
         notes.log.exception("This is a fault in probewise. Please report it, with this log.")
         raise
-    notes.progress(
-        f"Finished in {time.perf_counter() - started:.2f} s, peak memory {peak_mb()} MB"
-    )
+    notes.progress(f"Finished in {time.perf_counter() - started:.2f} s, peak memory {peak_mb()} MB")
 
 
 def _cause(error: Exception, rule: str) -> str:

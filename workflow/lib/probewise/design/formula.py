@@ -138,7 +138,9 @@ def _frame(sheet: Sheet, variables: list[str], numeric: list[str]) -> pd.DataFra
         frame[variable] = pd.Categorical(cells, list(dict.fromkeys(cells)))
     raise_all(problems)
     if unused := set(numeric) - {sheet.name_of(name, "design.formula") for name in variables}:
-        notes.warn(f"design.numeric lists {listed(sorted(unused))}, which design.formula does not use.")
+        notes.warn(
+            f"design.numeric lists {listed(sorted(unused))}, which design.formula does not use."
+        )
     return frame
 
 

@@ -23,7 +23,13 @@ def clean(cell: str) -> str:
         cell = cell[1:]  # The apostrophe that keeps a spreadsheet from running it.
     if cell.isascii():
         return cell.strip()
-    return unicodedata.normalize("NFC", cell).replace("\u00a0", " ").strip().strip("\u200b\ufeff").strip()
+    return (
+        unicodedata.normalize("NFC", cell)
+        .replace("\u00a0", " ")
+        .strip()
+        .strip("\u200b\ufeff")
+        .strip()
+    )
 
 
 def key(name: str) -> str:

@@ -53,7 +53,9 @@ def measurements(table: Table, samples: list[str], wanted: Collection[str]) -> M
             f"{listed(identifiers[unnamed], 5)}."
         )
     if identifiers[-1].lower() in ("total", "sum", "mean", "average"):
-        notes.warn(f'{table.path}: the last row, "{identifiers[-1]}", is analysed like any feature.')
+        notes.warn(
+            f'{table.path}: the last row, "{identifiers[-1]}", is analysed like any feature.'
+        )
     if other := [name for name in annotation if key(name) in ("id", "idref", "feature")]:
         notes.tell(f'{table.path}: features are named by the first column, not by "{other[0]}".')
     for texts in (identifiers, *annotation.values()):

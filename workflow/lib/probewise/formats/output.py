@@ -17,7 +17,7 @@ Target = str | PathLike[str]
 Columns = Mapping[str, Any] | Sequence[tuple[str, Any]]
 
 _FORMULA = re.compile(r"[=@].|[+-].*[(|!=]|[+-][\w.$]+ *[-+*/^&] *[\w$]")
-_SPECIAL = re.compile(r'^[=@+-]|["\t\n\r]', re.MULTILINE)
+_SPECIAL = ("\0=", "\0@", "\0+", "\0-", '"', "\t", "\n", "\r")
 _ROWS_AT_A_TIME = 200_000
 
 
@@ -52,8 +52,12 @@ def _cells(column: Any, empty: str) -> list[str]:
         # Adding 0 turns -0 into 0.
         text = "%.10g\n" * len(column) % tuple((column + 0.0).tolist())
         return text.replace("nan", "NA").split("\n")[:-1]
-    cells = list(map(str, column))
-    return [text_cell(cell) if _SPECIAL.search(cell) else cell or empty for cell in cells]
+    cells = [
+        str(cell) or empty
+        for cell in (column.tolist() if isinstance(column, np.ndarray) else column)
+    ]
+    joined = "\0".join(["", *cells])
+    return list(map(text_cell, cells)) if any(mark in joined for mark in _SPECIAL) else cells
 
 
 def _text(pairs: list[tuple[str, Any]], empty: str) -> Iterable[bytes]:

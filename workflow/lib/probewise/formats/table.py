@@ -65,7 +65,9 @@ class Table:
         return column
 
     def text(self, column: int) -> Labels:
-        return labels([dialect.clean(cell) for cell in self.columns[column].to_pylist()])
+        cells = self.columns[column].dictionary_encode().combine_chunks()
+        distinct = labels([dialect.clean(cell) for cell in cells.dictionary.to_pylist()])
+        return distinct[np.from_dlpack(cells.indices)]
 
     def is_numeric(self, column: int) -> bool:
         return numbers.looks_numeric(self.columns[column])
@@ -139,8 +141,12 @@ def parse_table(
     if len(header) > MOST_COLUMNS:
         raise InputError(f"{path}: has more than the limit of {MOST_COLUMNS:,} columns.")
     with reading(path):
-        rows = _rows(itertools.chain(body, lines), found.delimiter, len(header), ragged, path)
-        numbered, columns = _to_columns(rows, len(header))
+        first = head[found.header_line][0] + 1
+        if columns := _plain_columns(text, first - skipped, found.delimiter, len(header)):
+            numbered: Index = first + np.arange(len(columns[0]))
+        else:
+            rows = _rows(itertools.chain(body, lines), found.delimiter, len(header), ragged, path)
+            numbered, columns = _to_columns(rows, len(header))
     return Table(str(path), header, columns, numbered, found.delimiter)
 
 
@@ -174,6 +180,20 @@ def _header(line: bytes, body: list[bytes], delimiter: str) -> list[str]:
     if widths and 2 * widths.count(named + 1) > len(widths) and header[0] and written <= named + 1:
         return ["", *header[:named]]
     return header
+
+
+def _plain_columns(text: bytes, first: int, delimiter: str, width: int) -> list[Any]:
+    """Hand the lines from `first` on straight to Arrow, if none of them needs tidying."""
+    stream = io.BytesIO(text)
+    start = sum(map(len, itertools.islice(stream, first - 1)))
+    untidy = re.compile(rb"\n[ \t;,]*[#\n]|\n[ \t;,]+$").search(text, start - 1)
+    if untidy or delimiter == " " or text.find(b'"', start) >= 0:
+        return []
+    types = dict.fromkeys(map(str, range(width)), pa.string())
+    try:
+        return list(parse_rows(memoryview(text)[start:], types, delimiter).columns)
+    except pa.ArrowInvalid:
+        return []
 
 
 def _rows(

@@ -175,7 +175,7 @@ def _gene_by_gene(model: LinearModel, usable: Mask, coding: Matrix, prior_genes:
     """
     basis, features, size = column_space(model.design), np.flatnonzero(usable), coding.shape[1]
     theta, information = np.zeros(size), max(prior_genes, 1e-8) * coding.T @ coding
-    pairs = (coding[:, :, None] * coding[:, None, :]).reshape(len(coding), -1)
+    last_level = coding[:, 0] < 0
     # With many arrays, the solves dominate and repeating them no longer pays.
     longest, done = (30_000 // size**2 if size <= _LARGEST_RUN_SIZE else 1), 0
     while done < len(features):
@@ -187,15 +187,18 @@ def _gene_by_gene(model: LinearModel, usable: Mask, coding: Matrix, prior_genes:
             squares = fit.weights * (values - fit.fitted(values)) ** 2
             share = np.sign(fit.weights) - fit.leverage()
             scores = (squares * (fit.df / row_sums(squares))[:, None] - share) @ coding
-            coded = share @ coding
-            gains = (share @ pairs).reshape(-1, size, size)
-            gains -= coded[:, :, None] * (coded / fit.df[:, None])[:, None, :]
+            # Z' diag(r) Z has the last level's total everywhere, plus each level's on the diagonal.
+            coded, last = share @ coding, share @ last_level
+            gains = last[:, None, None] - coded[:, :, None] * (coded / fit.df[:, None])[:, None, :]
+            gains[:, range(size), range(size)] += coded + last[:, None]
             gains[0] += information
             accumulated = gains.cumsum(axis=0)
             steps = np.linalg.solve(accumulated, scores[:, :, None])[:, :, 0]
             guess, path[1:] = path[1:].copy(), theta + steps.cumsum(axis=0)
             if np.abs(path[1:] - guess).max() < TOLERANCE:
                 break
+        if done // 20_000 < (done + len(run)) // 20_000:
+            notes.progress(f"Array weights: {done + len(run):,} of {len(features):,} features")
         theta, information, done = path[-1], accumulated[-1], done + len(run)
     return theta
 

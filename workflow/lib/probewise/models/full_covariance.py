@@ -40,7 +40,7 @@ def transformed(values: Matrix, used: Mask, transform: Matrix) -> Matrix:
     rows = np.flatnonzero(used)
     result = np.empty((len(rows), transform.shape[1]))
     parallel.each(
-        lambda block: np.matmul(values.take(rows[block], axis=0), transform, out=result[block]),
+        lambda block: np.matmul(values[rows[block]], transform, out=result[block]),
         parallel.blocks(len(rows), len(transform)),
     )
     return result

@@ -26,14 +26,16 @@ def quantile_normalize(values: Matrix) -> None:
 
     target, present = parallel.total(sorted_column, range(arrays), batch=8)
     target /= max(present, 1)
+    rises = np.diff(target, append=target[-1])
 
     def replace_column(column: int) -> None:
-        seen = np.flatnonzero(~np.isnan(values[:, column]))
-        order = seen[np.argsort(values[seen, column])]
-        starts = np.flatnonzero(np.diff(values[order, column], prepend=-np.inf))
+        array = values[:, column]
+        order = np.argsort(array)[: count - np.isnan(array).sum()]
+        starts = np.flatnonzero(np.diff(array[order], prepend=-np.inf))
         lengths = np.diff(starts, append=len(order))
         ranks = (starts + (lengths - 1) / 2) * ((count - 1) / max(len(order) - 1, 1))
-        values[order, column] = np.repeat(np.interp(ranks, np.arange(count), target), lengths)
+        below = ranks.astype(np.intp)
+        array[order] = np.repeat(target[below] + (ranks - below) * rises[below], lengths)
 
     parallel.each(replace_column, range(arrays))
 

@@ -98,7 +98,7 @@ def weight_findings(draws: Draws) -> Iterator[Finding]:
             else:
                 note = (
                     "Shown beside the published mean for normal errors. The paper resamples residuals "
-                    "that it does not give; ours are t on 5 degrees of freedom."
+                    "that it does not give; ours are t-distributed."
                 )
                 yield Finding(source, f"{name}: mean", mean, *estimate(weights), note=note)
     for (number, variances), errors in itertools.product(enumerate(SCENARIOS), ERRORS):
