@@ -87,3 +87,18 @@ def test_two_replicates_share_one_weight(prior_genes):
     assert fit.converged
     assert fit.weights[0] == pytest.approx(fit.weights[1], rel=1e-4)
     assert indistinguishable_pairs(design) == [(0, 1)]
+
+
+def test_gaps_in_a_large_design_give_what_a_matrix_per_feature_gives():
+    rng = np.random.default_rng(5)
+    design = np.c_[np.repeat(np.eye(14), 3, axis=0), np.tile([0, 1, 1], 14)]
+    y = features(rng, design, 200, rng.uniform(1, 3, 42), missing=0.2)
+    y[0, design[:, -1] == 1], y[1] = np.nan, np.nan
+    # Spot weights that differ in their last digits rule out the way for gaps alone.
+    results, sets = [], np.arange(200) // 4
+    for spots in (None, 1 + 1e-13 * rng.random(y.shape)):
+        weights = pw.array_weights(y, design, weights=spots)
+        table = pw.plw(y, sets, design, np.eye(15)[-1], weights=spots, covariance="array_weights")
+        results.append(np.r_[weights.weights, table.table.p_value, table.probes.statistic])
+        assert weights.converged
+    assert_allclose(*results, atol=1e-5)

@@ -4,7 +4,8 @@ import numpy as np
 from scipy.special import chdtrc, stdtr
 
 from probewise.arrays import Index, Matrix, Vector, group_medians, ratio, row_sums
-from probewise.models.linear import LinearFit, LinearModel, Projection, column_space
+from probewise.models.linear import LinearFit, LinearModel, column_space
+from probewise.models.projection import Projection
 
 
 def _standard_error(fit: LinearFit) -> Vector:

@@ -12,10 +12,10 @@ from probewise import notes, parallel
 from probewise.arrays import Index, Mask, Matrix, Vector, row_sums
 from probewise.models.linear import (
     LinearModel,
-    Projection,
     column_space,
     fit_linear,
 )
+from probewise.models.projection import Projection
 
 METHODS = ("reml", "gene_by_gene", "equal")
 MOST_ITERATIONS = 100

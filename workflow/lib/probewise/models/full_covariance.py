@@ -4,15 +4,15 @@ z = (A'y, B'y) holds a feature's residuals and its unweighted contrast. Step 2 f
 covariance Sigma_z as if no feature were regulated; the estimate is then generalised least squares.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from probewise import parallel
-from probewise.arrays import Index, Mask, Matrix, Vector, ratio, row_dots
+from probewise.arrays import Mask, Matrix, Vector, ratio, row_dots
 from probewise.models.ascent import climb, covariance_step, spectral, whitening
-from probewise.models.linear import LinearFit, invert_each
+from probewise.models.gaps import Gaps
+from probewise.models.linear import LinearFit
 
 
 @dataclass(frozen=True)
@@ -85,37 +85,6 @@ def precision(transform: Matrix, covariance: Matrix) -> Matrix:
     return transform @ np.linalg.solve(covariance, transform.T)
 
 
-def gaps(values: Matrix) -> Iterator[tuple[Index, Index]]:
-    """Yield the rows that miss k values, with those k columns (rows x k), for each k."""
-    missing = np.isnan(values)
-    counts = missing.sum(axis=1)
-    for count in np.unique(counts[counts > 0]):
-        rows = np.flatnonzero(counts == count)
-        yield rows, np.nonzero(missing[rows])[1].reshape(len(rows), count)
-
-
-def invert_gaps(form: Matrix, columns: Index) -> tuple[Matrix, Vector]:
-    """Return the generalised inverse and the rank of the form's part on each row's columns."""
-    parts = form[columns[:, :, None], columns[:, None, :]]
-    return invert_each(parts, np.full(len(parts), np.diag(form).mean()))[:2]
-
-
-def fill_gaps(values: Matrix, form: Matrix) -> tuple[Matrix, Vector]:
-    """Give missing values whatever minimises y' form y; also return the dimensions this costs.
-
-    That is the same as keeping only the combinations that put no weight on a missing array.
-    """
-    lost = np.zeros(len(values))
-    if not np.isnan(values.sum()):
-        return values, lost
-    filled = np.nan_to_num(values)
-    for rows, columns in gaps(values):
-        inverse, lost[rows] = invert_gaps(form, columns)
-        pull = np.take_along_axis(filled[rows] @ form, columns, axis=1)
-        filled[rows[:, None], columns] = -np.einsum("gkl,gl->gk", inverse, pull)
-    return filled, lost
-
-
 def fit_generalised(
     values: Matrix, joint: JointCovariance, residual_covariance: Matrix
 ) -> LinearFit:
@@ -129,18 +98,16 @@ def fit_generalised(
     squares, df, estimate, unit_variance = np.empty((4, len(values)))
 
     def fit_block(block: slice) -> None:
-        filled, lost = fill_gaps(values[block], residual_form)
-        whitened = filled @ whiten
-        squares[block], df[block] = row_dots(whitened, whitened), space.shape[1] - lost
-        information = np.full(len(filled), full_information)
-        if np.isnan(values[block].sum()):
-            filled = fill_gaps(values[block], joint_form)[0]
-            for rows, columns in gaps(values[block]):
-                inverse, part = invert_gaps(joint_form, columns)[0], loading[columns]
-                information[rows] -= np.einsum("gk,gkl,gl->g", part, inverse, part)
-            information[information < 1e-8 * full_information] = 0
-        unit_variance[block] = ratio(1.0, information)
-        estimate[block] = filled @ loading * unit_variance[block]
+        missing = np.isnan(values[block])
+        residual_gaps, joint_gaps = Gaps.of(residual_form, missing), Gaps.of(joint_form, missing)
+        whitened = residual_gaps.fill(values[block]) @ whiten
+        squares[block], df[block] = (
+            row_dots(whitened, whitened),
+            space.shape[1] - residual_gaps.lost,
+        )
+        information = full_information - joint_gaps.loss(loading[:, None])[:, 0]
+        unit_variance[block] = ratio(1.0, information * (information > 1e-8 * full_information))
+        estimate[block] = joint_gaps.fill(values[block]) @ loading * unit_variance[block]
 
     parallel.each(fit_block, parallel.blocks(*values.shape))
     return LinearFit(np.where(df > 0, squares, 0.0), df, estimate, unit_variance)

@@ -15,7 +15,6 @@ from probewise.models.full_covariance import (
 from probewise.models.linear import (
     LinearFit,
     LinearModel,
-    Projection,
     column_space,
     contrast_direction,
     fit_linear,
@@ -23,6 +22,7 @@ from probewise.models.linear import (
     residual_space,
 )
 from probewise.models.prior import Prior, fit_prior, fit_prior_and_covariance, require_variances
+from probewise.models.projection import Projection
 from probewise.models.scores import Scores, moderated_statistic, two_sided
 
 COVARIANCES = ("auto", "full", "array_weights")

@@ -11,9 +11,11 @@ import numpy as np
 
 from probewise.arrays import Index, Matrix, ratio
 from probewise.models.ascent import spectral
-from probewise.models.full_covariance import fill_gaps, gaps, invert_gaps, precision
-from probewise.models.linear import LinearModel, Projection, column_space, observed, residual_space
+from probewise.models.full_covariance import precision
+from probewise.models.gaps import Gaps
+from probewise.models.linear import LinearModel, column_space, observed, residual_space
 from probewise.models.lmw import Lmw
+from probewise.models.projection import Projection
 
 
 @dataclass(frozen=True)
@@ -40,15 +42,12 @@ class PseudoContrasts:
     def _weighted(self, noise: Matrix) -> Callable[[Index], Matrix]:
         basis = column_space(self.model.design)
         covariates = noise / np.sqrt(self.model.array_weights)[:, None]
-        crossed = (basis[:, :, None] * covariates[:, None, :]).reshape(len(basis), -1)
 
         def project(rows: Index) -> Matrix:
             values, weights = self.model.block(rows)
             projection = Projection.of(basis, weights)
-            overlap = (weights @ crossed).reshape(len(weights), basis.shape[1], -1)
-            explained = (overlap * (projection.inverse @ overlap)).sum(axis=1)
             residuals = (values - projection.fitted(values)) * weights
-            return residuals @ covariates * _inverse_root(weights @ covariates**2 - explained)
+            return residuals @ covariates * _inverse_root(projection.unexplained(covariates))
 
         return project
 
@@ -63,12 +62,9 @@ class PseudoContrasts:
 
         def project(rows: Index) -> Matrix:
             values = observed(self.model.values[rows], None if spots is None else spots[rows])
-            along = fill_gaps(values, form)[0] @ (loadings / np.sqrt(length))
-            for incomplete, columns in gaps(values):
-                part = loadings[columns]
-                lost = (part * (invert_gaps(form, columns)[0] @ part)).sum(axis=1)
-                along[incomplete] *= _inverse_root(1 - lost / length)
-            return along
+            gaps = Gaps.of(form, np.isnan(values))
+            left = length - gaps.loss(loadings) if gaps.groups else length
+            return gaps.fill(values) @ loadings * _inverse_root(left)
 
         return project
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from probewise.arrays import Index, Matrix, Vector, ratio, sorted_median, thinned
-from probewise.models.linear import LinearModel, Projection, column_space
+from probewise.models.linear import LinearModel, column_space
+from probewise.models.projection import Projection
 
 POOR_WEIGHT = 0.5
 """An array is called poor if its weight is under this share of the median weight."""

@@ -13,7 +13,8 @@ from probewise import notes, parallel
 from probewise.arrays import Mask, Matrix, Vector, ratio, row_sums
 from probewise.binning import Bins, spanning
 from probewise.errors import InputError
-from probewise.models.linear import NO_VARIANCE, LinearModel, Projection, column_space
+from probewise.models.linear import NO_VARIANCE, LinearModel, column_space
+from probewise.models.projection import Projection
 
 GRID = 512
 _FEWEST_POINTS = 20

@@ -7,7 +7,8 @@ from scipy.special import ndtr
 
 from probewise import parallel
 from probewise.arrays import Matrix, Vector, ratio, row_dots, row_sums
-from probewise.models.linear import LinearModel, Projection, column_space, contrast_direction
+from probewise.models.linear import LinearModel, column_space, contrast_direction
+from probewise.models.projection import Projection
 from probewise.models.scores import Scores
 from probewise.models.variance_function import VarianceFunction
 

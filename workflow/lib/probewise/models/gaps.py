@@ -1,0 +1,61 @@
+"""Missing values, as corrections to a quadratic form that all features share.
+
+Keeping only the combinations of y that put no weight on the missing arrays S turns the form F into
+F - F[:, S] F[S, S]^- F[S, :]. That costs little where few values are missing.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from probewise.arrays import Index, Mask, Matrix, Vector
+from probewise.models.inverses import invert_each
+
+
+@dataclass(frozen=True)
+class Gaps:
+    form: Matrix
+    groups: list[tuple[Index, Index, Matrix]]
+    """For each number k of gaps: the rows, their columns S (rows x k), and F[S, S]^-."""
+    lost: Vector
+    """The dimensions that each row loses."""
+    log_determinant: Vector
+
+    @classmethod
+    def of(cls, form: Matrix, missing: Mask) -> Self:
+        groups, (lost, log_determinant) = [], np.zeros((2, len(missing)))
+        counts = missing.sum(axis=1) if missing.any() else lost
+        for count in np.unique(counts[counts > 0]):
+            rows = np.flatnonzero(counts == count)
+            columns = np.nonzero(missing[rows])[1].reshape(len(rows), count)
+            parts, scale = form[columns[:, :, None], columns[:, None, :]], np.diag(form).mean()
+            inverse, lost[rows], log_determinant[rows] = invert_each(
+                parts, np.full(len(rows), scale)
+            )
+            groups.append((rows, columns, inverse))
+        return cls(form, groups, lost, log_determinant)
+
+    def fill(self, values: Matrix) -> Matrix:
+        """Give the missing values whatever minimises y' F y."""
+        filled = values.copy() if self.groups else values
+        for rows, columns, inverse in self.groups:
+            filled[rows[:, None], columns] = 0
+            pull = np.take_along_axis(filled[rows] @ self.form, columns, axis=1)
+            filled[rows[:, None], columns] = -np.einsum("gkl,gl->gk", inverse, pull)
+        return filled
+
+    def loss(self, loadings: Matrix) -> Matrix:
+        """Return what each row's gaps take from g' F g, for each column F g of the loadings."""
+        loss = np.zeros((len(self.lost), loadings.shape[1]))
+        for rows, columns, inverse in self.groups:
+            loss[rows] = (loadings[columns] * (inverse @ loadings[columns])).sum(axis=1)
+        return loss
+
+    def avoiding(self, estimator: Vector) -> Matrix:
+        """Return, for each row, the closest estimator that has no weight on its gaps, if any has."""
+        estimators = np.tile(estimator, (len(self.lost), 1))
+        for rows, columns, inverse in self.groups:
+            shares = np.einsum("gkl,gl->gk", inverse, estimator[columns])
+            estimators[rows] -= np.einsum("gk,gkj->gj", shares, self.form[columns])
+        return estimators
