@@ -71,7 +71,8 @@ def measure(probes: int, arrays: int) -> Usage:
 def main() -> None:
     fewer, base, more = (measure(*size) for size in (FEWER_PROBES, BASE, MORE_ARRAYS))
     print(
-        "| rule | 20 arrays | 200 arrays | 10x arrays | 10x probes | MB, 20 arrays | MB, 200 arrays |"
+        "| rule | 20 arrays | 200 arrays | 10x arrays | 10x probes | MB, 20 arrays | MB, 200"
+        " arrays |"
     )
     print("| --- " * 7 + "|")
     for rule, (seconds, megabytes) in base.items():

@@ -98,20 +98,25 @@ def time_whole_run(folder: Path) -> None:
         seconds.append([between - started, time.perf_counter() - between])
     ours, theirs = np.median(seconds, axis=0)
     print(
-        f"\nThe Latin square's whole run, with its report, takes {ours:.1f} s: **{ours / theirs:.1f} "
-        f"times** as long as R's analysis alone ({theirs:.1f} s; target at most {WHOLE_TARGET})."
+        f"\nThe Latin square's whole run, with its report, takes {ours:.1f} s:"
+        f" **{ours / theirs:.1f} times** as long as R's analysis alone ({theirs:.1f} s; target at"
+        f" most {WHOLE_TARGET})."
     )
 
 
 def describe_machine() -> None:
-    about_r = 'cat(R.version.string, "; limma ", format(packageVersion("limma")), "; affy ", format(packageVersion("affy")), "; BLAS ", basename(extSoftVersion()["BLAS"]), sep = "")'
+    about_r = (
+        'cat(R.version.string, "; limma ", format(packageVersion("limma")), "; affy ",'
+        ' format(packageVersion("affy")), "; BLAS ", basename(extSoftVersion()["BLAS"]), sep = "")'
+    )
     processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     blas = "; ".join(
         f"{b['internal_api']} {b['version']} ({b.get('architecture')})" for b in threadpool_info()
     )
     packages = "; ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "pylimma"))
     print(
-        f"{processor[1] if processor else platform.machine()}, {parallel.default_threads()} threads."
+        f"{processor[1] if processor else platform.machine()}, {parallel.default_threads()}"
+        " threads."
     )
     print(f"probewise {pw.__version__}; Python {platform.python_version()}; {packages}; {blas}.")
     print(f"{output('Rscript', '-e', about_r)}.\n")
@@ -120,7 +125,8 @@ def describe_machine() -> None:
 def main(only: list[str]) -> None:
     if not shutil.which("Rscript"):
         sys.exit(
-            "The benchmark needs R: apt-get install --no-install-recommends r-bioc-limma r-bioc-affy"
+            "The benchmark needs R: apt-get install --no-install-recommends r-bioc-limma"
+            " r-bioc-affy"
         )
     describe_machine()
     row(

@@ -15,7 +15,9 @@ from probewise.job import job
 from probewise.models.variance_function import VarianceFunction
 from probewise.report.comparison import comparison_page
 from probewise.stages.affymetrix import read_batch
+from probewise.stages.contrast import Fits
 from probewise.stages.fitting import Weights
+from probewise.stages.priors import fit_study_priors
 from probewise.stages.steps import Steps
 
 snakemake: Any
@@ -29,9 +31,12 @@ with job(snakemake), notes.collect() as told:
         if files.get("chip")
         else None
     )
-    fitted = load(files.weights, Weights), load(files.variance, VarianceFunction)
-    question = np.array(params.design), np.array(params.contrast), params.options
-    rankings = rank_by_all(study, probes, raw, *fitted, *question)
+    design, weights = np.array(params.design), load(files.weights, Weights)
+    priors = fit_study_priors(
+        study, probes, design, weights, params.options | {"methods": ["plw", "lmw"]}
+    )
+    fits = Fits(study, probes, design, weights, load(files.variance, VarianceFunction), priors)
+    rankings = rank_by_all(fits, raw, np.array(params.contrast), params.options)
     scores, curves = score_table(rankings, truth, fdr), curve_table(rankings, truth)
     write_table(scores, output.table)
     write_table(curves, output.curves)

@@ -101,15 +101,19 @@ def test_a_gal_file_is_joined_by_position():
         (files.genepix(SPOTS[:-3].assign(R=SPOTS.R + 1)), "57 spots"),
         (files.genepix(SPOTS.assign(ID=SPOTS.Name, R=SPOTS.R + 1)), "different layouts"),
         (files.genepix(SPOTS, wavelengths=(532,)), "number of colours"),
-        (files.genepix(SPOTS), "same scan"),
         (files.genepix(pd.concat([SPOTS, SPOTS[:1]])), "spot 1_1_1 is listed twice"),
         (files.agilent(SPOTS), "not a GenePix"),
     ],
-    ids=range(6),
+    ids=range(5),
 )
 def test_an_array_that_does_not_belong_is_refused(last, message):
     with pytest.raises(pw.InputError, match=message):
         study("genepix", [*map(files.genepix, tables(3)), last])
+
+
+def test_a_copied_array_is_warned_of():
+    told = study("genepix", map(files.genepix, [*tables(3), SPOTS])).told
+    assert 'warning: "0.txt", "3.txt" hold identical values' in told
 
 
 def test_one_colour_arrays_are_quantile_normalised():

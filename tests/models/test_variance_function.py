@@ -100,3 +100,11 @@ def test_a_print_tip_bias_is_found_when_genes_differ_in_their_spots(rho):
     tests = validate(as_replicates(y, x))
     assert (tests.p_value[2] < 1e-4).all()
     assert list(tests.suspect()) == [False, False, True, False]
+
+
+def test_a_group_that_one_array_dominates_still_has_a_positive_variance():
+    rng = np.random.default_rng(8)
+    y = rng.standard_normal((3000, 3)) * [0.01, 1, 1]
+    y[:, 2] = rng.normal(0, 0.3, 3000) - y[:, 1]
+    model = LinearModel(y, np.ones((3, 1)), np.array([30, 0.2, 0.2]))
+    assert (across_arrays(model, rng.uniform(6, 16, y.shape), 1.0).variance > 0).all()

@@ -89,7 +89,7 @@ def cores(megabytes_each):
 
 
 def unpacked_mb(files):
-    """Estimate the size of those inputs that exist so far. gzip shrinks array files about fourfold."""
+    """Estimate the size of the inputs that exist so far. gzip shrinks array files fourfold."""
     paths = [path for path in map(Path, files) if path.is_file()]
     return sum(path.stat().st_size * (4 if path.suffix == ".gz" else 1) for path in paths) / 1e6
 

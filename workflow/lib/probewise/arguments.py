@@ -110,7 +110,7 @@ def check_arguments(y: Any, design: Any, weights: Any, need_replication: bool = 
             "combinations of those before them, so it does not have full rank."
         )
     if need_replication:
-        require_replication(*matrix.shape, "the design")
+        require_replication(matrix, "the design")
 
     array_weights, spot_weights = np.ones(arrays), None
     if weights is not None:

@@ -25,7 +25,8 @@ class Bins:
     def sums(self, values: Vector | float = 1.0) -> Vector:
         """Return the total of `values` at each grid point; by default, the number of points."""
         size = len(self.grid)
-        upper = np.bincount(self.left, self.fraction * values, size)
+        sums: Vector
+        upper: Vector = np.bincount(self.left, self.fraction * values, size).astype(float)
         if isinstance(values, np.ndarray):
             sums = np.bincount(self.left, values, size) - upper
         else:

@@ -61,7 +61,7 @@ def _with_defaults(value: Any, rules: Config) -> Any:
 
 
 def _typed(text: str, rules: Config) -> Any:
-    """Read text as the schema's type: `--config tests={fdr: 0.1}` arrives with all values as text."""
+    """Read text as the schema's type: `--config tests={fdr: 0.1}` gives every value as text."""
     kinds = [rules.get("type", rules.get("if", {}).get("type"))]
     kinds = kinds[0] if isinstance(kinds[0], list) else kinds
     if "null" in kinds and text == "null":
@@ -131,7 +131,8 @@ def _conflicts(config: Config) -> list[str]:
                 f"It has {listed(spec) or 'nothing'}."
             )
     problems += [
-        f"export: {kind} needs the package {_EXPORT_NEEDS[kind]}. Install probewise with its export extra."
+        f"export: {kind} needs the package {_EXPORT_NEEDS[kind]}. Install probewise with its export"
+        " extra."
         for kind in config["export"]
         if not importlib.util.find_spec(_EXPORT_NEEDS[kind])
     ]

@@ -39,7 +39,7 @@ class Study:
         return row_means(observed(source, self.spot_weights))
 
     def variance_covariate(self) -> Matrix | None:
-        """Return X for the variance function: A-values, zeros if none, or None for fitted values."""
+        """Return X for the variance function: A-values, zeros, or None for fitted values."""
         return self.intensities if self.has_intensity else np.zeros_like(self.values)
 
     def name_columns(self) -> list[str]:

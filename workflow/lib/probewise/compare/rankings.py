@@ -12,12 +12,8 @@ from probewise.models.lmw import fit_priors, lmw
 from probewise.models.moderated_t import moderated_t
 from probewise.models.plw import plw
 from probewise.models.scores import Scores, benjamini_hochberg, ordinary_t
-from probewise.models.variance_function import VarianceFunction
 from probewise.models.z_test import z_test
 from probewise.stages.contrast import Fits
-from probewise.stages.fitting import Weights
-from probewise.stages.priors import fit_study_priors
-from probewise.study import Study
 
 
 @dataclass(frozen=True)
@@ -34,18 +30,10 @@ class Ranking:
 
 
 def rank_by_all(
-    study: Study,
-    probes: Study | None,
-    raw_probes: Matrix | None,
-    weights: Weights,
-    variance: VarianceFunction,
-    design: Matrix,
-    contrast: Vector,
-    options: dict[str, Any],
+    fits: Fits, raw_probes: Matrix | None, contrast: Vector, options: dict[str, Any]
 ) -> dict[str, Ranking]:
     """`raw_probes` are the intensities as scanned, which logit-t starts from, if they are known."""
-    priors = fit_study_priors(study, probes, design, weights, options | {"methods": ["lmw", "plw"]})
-    fits = Fits(study, probes, design, weights, variance, priors)
+    study, probes, design, weights = fits.study, fits.probes, fits.design, fits.weights
     equal, weighted = study.model(design), study.model(design, weights.features.weights)
     plain_fit, weighted_fit = fit_linear(equal, contrast), fit_linear(weighted, contrast)
     means = study.mean_intensity
@@ -58,7 +46,7 @@ def rank_by_all(
         "moderated_t_trend": moderated_t(plain_fit, trend).scores,
         "moderated_t_weights": moderated_t(weighted_fit, None).scores,
         "moderated_t_trend_weights": moderated_t(weighted_fit, trend).scores,
-        "z_test": z_test(weighted, contrast, study.variance_covariate(), variance).scores,
+        "z_test": z_test(weighted, contrast, study.variance_covariate(), fits.variance).scores,
         "efron_t": baselines.efron_t(plain_fit),
         "sam": baselines.sam(plain_fit),
         "shrinkage_t": baselines.shrinkage_t(equal, plain_fit),

@@ -32,7 +32,8 @@ def _parse(text: str) -> Any:
     if code or not factors:
         raise InputError(
             f'design.formula "{text}" may hold only column names joined by + : and *, not '
-            f"{listed(code) or 'nothing'}. Columns are categorical unless listed in design.numeric; "
+            f"{listed(code) or 'nothing'}. Columns are categorical unless listed in"
+            " design.numeric; "
             "put a transformed covariate in a column of its own."
         )
     return formula
@@ -160,7 +161,7 @@ def _require_identifiable(fitted: _Model, text: str) -> None:
             f"cannot be told apart, so {listed(names, 5)} cannot be estimated. Some combination "
             "of their levels has no array. Remove one of the terms from design.formula."
         )
-    model.require_replication(*matrix.shape, f'the design "{text}"')
+    model.require_replication(matrix, f'the design "{text}"')
 
 
 def formula_design(sheet: Sheet, settings: Spec, contrasts: dict[Any, Spec]) -> Design:

@@ -47,7 +47,8 @@ def independent_columns(matrix: Matrix) -> list[int]:
     return kept
 
 
-def require_replication(arrays: int, coefficients: int, what: str) -> None:
+def require_replication(matrix: Matrix, what: str) -> None:
+    arrays, coefficients = matrix.shape
     if arrays <= coefficients:
         raise InputError(
             f"There is no replication: {what} has {coefficients} coefficients for {arrays} arrays, "

@@ -42,7 +42,8 @@ class Sheet:
     def repeats(self, name: str, cells: list[str]) -> list[str]:
         first: dict[str, int] = {}
         return [
-            f'{self.path}, line {line}: {name} "{shown}" is listed twice, first on line {first[cell]}.'
+            f'{self.path}, line {line}: {name} "{shown}" is listed twice, first on line'
+            f" {first[cell]}."
             for line, cell, shown in zip(self.lines, cells, self.columns[name], strict=True)
             if shown and first.setdefault(cell, line) != line
         ]

@@ -38,7 +38,7 @@ def two_colour_design(sheet: Sheet, dye_effect: bool, contrasts: dict[Any, Spec]
             f"{sheet.path}: every array has the same target in cy3 and cy5, so there is nothing to "
             "compare. Set design.dye_effect to true to test the dyes themselves."
         )
-    model.require_replication(len(pairs), len(kept), "the two-colour design")
+    model.require_replication(full[:, kept], "the two-colour design")
 
     def estimable(vector: Vector, matrix: np.ndarray) -> bool:
         return bool(np.allclose(vector @ np.linalg.pinv(matrix) @ matrix, vector, atol=1e-8))

@@ -42,7 +42,10 @@ _HINTS = {
 
 def _config_text(draft: Draft) -> str:
     lines = [
-        "# Drafted by `probewise init`. config/README.md in the probewise repository lists every key.",
+        (
+            "# Drafted by `probewise init`. config/README.md in the probewise repository lists"
+            " every key."
+        ),
         "# Paths here and in the sample sheet start from the directory in which you run probewise.",
         f"samples: {SHEET}\n\ninput:",
     ]
@@ -58,7 +61,7 @@ def _config_text(draft: Draft) -> str:
 
 
 def initialise(folder: Path, project: Path) -> str:
-    """Draft a study in `project` from the files in `folder`, and return the message for the user."""
+    """Draft a study in `project` from the files in `folder`, and say what is left to do."""
     if not folder.exists():
         raise InputError(f"{folder}: there is no such folder.")
     if existing := [name for name in (CONFIG, SHEET) if (project / name).exists()]:

@@ -82,7 +82,8 @@ def _affymetrix(paths: list[Path], layouts: list[Path]) -> Draft:
     draft = Draft(found, source, _sheet(paths, "group"), [_FILL_GROUP])
     if not layouts:
         draft.to_do.append(
-            f"In config/config.yaml, set input.layout to the CDF file or probe table of {chip.name or 'this chip'}."
+            "In config/config.yaml, set input.layout to the CDF file or probe table of"
+            f" {chip.name or 'this chip'}."
         )
     draft.remarks += [
         f"Left out {counted(count, 'CEL file')} of type {other}: each type is a study of its own."
@@ -110,7 +111,10 @@ def _geo(paths: list[Path]) -> Draft:
     if "group" in factors:
         to_do = "In config/samples.tsv, check that the column `group` holds each array's condition."
     elif factors:
-        to_do += f" Or set design.formula in config/config.yaml to one of: {', '.join(f'~ {n}' for n in factors)}."
+        to_do += (
+            " Or set design.formula in config/config.yaml to one of:"
+            f" {', '.join(f'~ {n}' for n in factors)}."
+        )
     source = {"format": "geo", "path": str(paths[0])}
     sheet = {"sample": sheet["sample"], "group": [""] * count} | sheet
     return Draft(f"a GEO series matrix of {count} samples, {paths[0].name}", source, sheet, [to_do])
@@ -136,7 +140,10 @@ def _tables(tables: list[Found]) -> Draft:
         return _scanner("columns", [table.path for table in alike], columns, [])
     if count > 2:
         source = {"format": "columns", "columns": {}}
-        to_do = f"In config/config.yaml, name the signal in input.columns: one of {listed(alike[0].numeric)}."
+        to_do = (
+            "In config/config.yaml, name the signal in input.columns: one of"
+            f" {listed(alike[0].numeric)}."
+        )
         return Draft(
             f"{count} tables",
             source,

@@ -78,7 +78,7 @@ def read_intensity(cursor: Cursor, header: Header) -> Vector:
         if name == "Intensity" and columns == [(_FLOAT, 4)]:
             intensity = cursor.array(">f4", rows)
         else:
-            cursor.skip(rows * sum(size for _, size in columns))
+            cursor.skip(rows * sum(int(size) for _, size in columns))
     if intensity is None:
         raise InputError(f"{cursor.path}: holds no intensities; the file is damaged.")
     return intensity

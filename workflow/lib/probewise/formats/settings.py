@@ -30,8 +30,8 @@ def read_settings(path: Path) -> dict[str, Any]:
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(
-            f"{path}{line}: is not valid YAML ({error.problem}). Indent with spaces, and put single "
-            "quotes around values that hold a colon, a comma, a bracket or a backslash."
+            f"{path}{line}: is not valid YAML ({error.problem}). Indent with spaces, and put single"
+            " quotes around values that hold a colon, a comma, a bracket or a backslash."
         ) from None
     except (yaml.YAMLError, ValueError) as error:
         raise InputError(f"{path}: is not valid YAML: {error}") from None

@@ -76,7 +76,8 @@ def read_bytes(path: Source) -> bytes:
 
 def _gunzip(path: Source, limit: int) -> bytes:
     with gzip.open(path) as file:
-        chunks, size = [], 0
+        chunks: list[bytes] = []
+        size = 0
         while chunk := file.read(_CHUNK):
             size += len(chunk)
             if size > limit:

@@ -39,7 +39,7 @@ class Table:
     delimiter: str
 
     def find(self, *names: str) -> int | None:
-        """Return the column with the first of these names that any has, ignoring case and spacing."""
+        """Return the column of the first name that is present, ignoring case and spacing."""
         for name in names:
             found = [i for i, cell in enumerate(self.header) if cell == dialect.clean(name)]
             wanted = dialect.key(name)
@@ -67,7 +67,7 @@ class Table:
     def text(self, column: int) -> Labels:
         cells = self.columns[column].dictionary_encode().combine_chunks()
         distinct = labels([dialect.clean(cell) for cell in cells.dictionary.to_pylist()])
-        return distinct[np.from_dlpack(cells.indices)]
+        return distinct[np.from_dlpack(cells.indices).astype(np.intp)]
 
     def is_numeric(self, column: int) -> bool:
         return numbers.looks_numeric(self.columns[column])

@@ -12,6 +12,7 @@ from probewise.models.moderated_t import log_variance_moments
 from probewise.models.prior import Prior
 
 SOUND, DOUBTFUL, FAILED = "sound", "doubtful", "failed"
+NOTABLE_INFLATION = 1.5
 LARGEST_MISFIT = 0.05
 LARGEST_DISPERSION = 1.25
 ENOUGH_DF = 10
@@ -32,7 +33,7 @@ class PriorFit:
     """(intensity, log2 variance) x features."""
     curve: Matrix
     edges: Vector
-    """Bins of log2(variance / prior variance), and the share of features seen and expected in each."""
+    """Bins of log2(variance / prior variance), with the share of features seen and expected."""
     seen: Vector
     expected: Vector
     misfit: float
@@ -66,12 +67,18 @@ def prior_fit(fit: LinearFit, intensity: Vector, prior: Prior) -> PriorFit:
 def check_prior(fit: PriorFit, prior: Prior, choice: Choice | None = None) -> Check:
     if not prior.converged or (choice and not choice.converged):
         return Check(FAILED, "The fit did not converge, so do not rely on this test.", fit.misfit)
-    if choice and choice.covariance == "full" and (choice.inflation or 0) > LARGEST_INFLATION:
+    inflation = (choice.inflation or 0) if choice and choice.covariance == "full" else 0
+    if inflation > LARGEST_INFLATION:
         sentence = (
             "So many genes are regulated that the full covariance takes them for noise, and this "
             "test loses power; set tests.covariance to auto."
         )
         return Check(FAILED, sentence, fit.misfit)
+    if inflation > NOTABLE_INFLATION:
+        sentence = (
+            "The full covariance takes some real changes for noise, so this test is cautious."
+        )
+        return Check(DOUBTFUL, sentence, fit.misfit)
     gap = f"they depart from it by {fit.misfit:.1%} at most"
     # A small study departs by chance alone, by about 1 / sqrt(features).
     if fit.misfit > max(LARGEST_MISFIT, 1.4 / np.sqrt(fit.points.shape[1])):
@@ -96,7 +103,7 @@ def check_dispersion(fit: LinearFit, assumed: Vector) -> Check:
             else f"{ratio.mean():.1f} times as large"
         )
         sentence = (
-            f"The z-test is too liberal here, so do not use its p-values: the variances of genes "
+            "The z-test is too liberal here, so do not use its p-values: the variances of genes "
             f"of one intensity are {how} as it assumes."
         )
         return Check(FAILED, sentence, dispersion)

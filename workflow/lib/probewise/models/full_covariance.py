@@ -64,7 +64,7 @@ def fit_joint_covariance(
             damping = 1 / (1 + spread * squares)
             misfit = np.log1p(spread * squares).sum() / spread if spread else squares.sum()
             scatter = (whitened.T * (damping / variance[rows])) @ whitened
-            return misfit, scatter, squares @ damping**2
+            return misfit, scatter, float(squares @ damping**2)
 
         misfit, scatter, bend = parallel.total(block_terms, parallel.blocks(count, size // 2 + 1))
         gain = (1 + spread * size) / count

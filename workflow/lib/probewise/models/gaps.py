@@ -24,7 +24,8 @@ class Gaps:
 
     @classmethod
     def of(cls, form: Matrix, missing: Mask) -> Self:
-        groups, (lost, log_determinant) = [], np.zeros((2, len(missing)))
+        groups: list[tuple[Index, Index, Matrix]] = []
+        lost, log_determinant = np.zeros((2, len(missing)))
         counts = missing.sum(axis=1) if missing.any() else lost
         for count in np.unique(counts[counts > 0]):
             rows = np.flatnonzero(counts == count)
@@ -53,7 +54,7 @@ class Gaps:
         return loss
 
     def avoiding(self, estimator: Vector) -> Matrix:
-        """Return, for each row, the closest estimator that has no weight on its gaps, if any has."""
+        """Return, for each row, the closest estimator without weight on its gaps, if any."""
         estimators = np.tile(estimator, (len(self.lost), 1))
         for rows, columns, inverse in self.groups:
             shares = np.einsum("gkl,gl->gk", inverse, estimator[columns])

@@ -95,7 +95,8 @@ def fit_priors(model: LinearModel, intensity: Vector, knots: Vector, covariance:
             obstacle = "" if full else "some arrays are copies or exact combinations of others"
         if obstacle and covariance == "full":
             raise InputError(
-                f'The covariance "full" cannot be fitted: {obstacle}. Use "auto" or "array_weights".'
+                f'The covariance "full" cannot be fitted: {obstacle}. Use "auto" or'
+                ' "array_weights".'
             )
     if covariance != "full":
         squares, df = fit.sum_of_squares[varying], fit.df[varying]
@@ -149,8 +150,8 @@ def _reason(inflation: float, automatic: bool) -> str:
         return f"The full covariance was used, as the settings ask; {evidence}."
     if inflation <= LARGEST_INFLATION:
         return (
-            f"The full covariance was used: {evidence} (the limit is {LARGEST_INFLATION:g}), "
-            "so regulated genes do not distort it."
+            f"The full covariance was used: {evidence}, which is within the limit of "
+            f"{LARGEST_INFLATION:g}."
         )
     return (
         f"Array weights were used: {evidence} (the limit is {LARGEST_INFLATION:g}), so many genes "

@@ -45,7 +45,7 @@ class Projection(ABC):
 
     @abstractmethod
     def unexplained(self, covariates: Matrix) -> Matrix:
-        """Return the residual sum of squares of each column (arrays x n) under each row's weights."""
+        """Return each column's residual sum of squares, under each row's weights."""
 
     @abstractmethod
     def _estimator(self, contrast: Vector) -> Matrix: ...

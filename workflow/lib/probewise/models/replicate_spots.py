@@ -67,7 +67,7 @@ def within_arrays(
     bandwidth: float,
     independent: bool = False,
 ) -> VarianceFunction:
-    """Fit sigma^2 and, unless the spots are `independent`, rho. Genes may differ in their number of spots."""
+    """Fit sigma^2, and rho unless `independent`. Genes may differ in their number of spots."""
     sets = [(g, a, y, x) for g, a, y, x in spots.sets() if len(y)]
     if not sets:
         raise InputError("No gene has two replicate spots that differ on any array.")

@@ -7,9 +7,9 @@ from probewise.models.quality import distances
 
 _MARKERS = 50
 _REPLICATION = 0.5
-"""The share of their difference that the markers must show again in arrays that did not pick them."""
-_POSITION = 0.75
-"""How far towards the other group, from its own at 0 to that one at 1, an array must lie."""
+"""The share of their difference that markers must show again in other arrays."""
+_CLOSER = 0.5
+"""On the markers, an array must be within this share of its distance from its own group."""
 _CANDIDATE_GROUPS = 3
 
 
@@ -35,7 +35,7 @@ def possible_swaps(
             else:
                 # Too few arrays to pick markers and confirm them. The mate must be close to some
                 # array too, or it is merely noisy.
-                reach = 0.5 * apart[array, mates].min()
+                reach = _CLOSER * apart[array, mates].min()
                 mate_is_sound = np.sort(apart[mates[0]])[1] < reach
                 resembles = mate_is_sound and apart[array, others].min() < reach
             if resembles:
@@ -62,7 +62,10 @@ def _lies_with(centred: Matrix, weights: Vector, array: int, own: Index, other: 
         markers = np.argsort(-np.abs(picked))[:_MARKERS]
         sign = np.sign(picked[markers])
         gap = np.median(sign * (away[judge] - home[judge])[markers])
-        shift = np.median(sign * (centred[:, array] - home[judge])[markers])
-        if gap > _REPLICATION * np.median(np.abs(picked[markers])) and shift > _POSITION * gap:
+        to_home, to_away = (
+            np.median(np.abs(centred[markers, array] - side[judge][markers]))
+            for side in (home, away)
+        )
+        if gap > _REPLICATION * np.median(np.abs(picked[markers])) and to_away < _CLOSER * to_home:
             return True
     return False

@@ -23,7 +23,7 @@ _LARGEST_ERROR = 0.25
 
 @dataclass(frozen=True)
 class VarianceFunction:
-    """sigma^2 on an even grid of intensities. Call it to interpolate; it is flat beyond the data."""
+    """sigma^2 on a grid of intensities. Call it to interpolate; it is flat beyond the data."""
 
     intensity: Vector
     variance: Vector
@@ -120,7 +120,7 @@ def across_arrays(
     require_spread(moments)
     if unmix is None:
         notes.tell(
-            "The design has too few arrays in some group to separate their variances, so the "
+            "Some group has too few arrays of like weight to separate their variances, so the "
             "variance function uses leverage-corrected squared residuals."
         )
     elif irregular:
@@ -134,10 +134,14 @@ def across_arrays(
 
 
 def _unmixing(model: LinearModel) -> Matrix | None:
-    """Return [(I - H) * (I - H)]^-1, which for one group is eq. 3; None if it is singular."""
+    """Return [(I - H) * (I - H)]^-1, which for one group is eq. 3, if it can be trusted."""
     scaled = column_space(model.design * np.sqrt(model.array_weights)[:, None])
     mixing = (np.eye(len(scaled)) - scaled @ scaled.T) ** 2
-    return np.linalg.inv(mixing) if np.linalg.eigvalsh(mixing)[0] > 1e-3 else None
+    if np.linalg.eigvalsh(mixing)[0] < 1e-3:
+        return None
+    # A group that one array dominates is all but a group of two: even its total Z can be negative.
+    unmix = np.linalg.inv(mixing)
+    return unmix if (unmix.sum(axis=1) > 0).all() else None
 
 
 def constant(variance: VarianceFunction, intensity: Vector) -> VarianceFunction:

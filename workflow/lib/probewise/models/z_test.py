@@ -1,4 +1,4 @@
-"""The z-test of Fan et al. (2010): a contrast over its standard error from the variance function."""
+"""The z-test of Fan et al. (2010): standard errors come from the variance function."""
 
 from dataclasses import dataclass
 

@@ -140,4 +140,5 @@ def fit_normexp(net: Vector) -> Convolution:
     # is -1. That edge can be the highest point, and a climb may stop at a lower one before it.
     if _normexp_terms(point, x)[0] <= -1:
         return Convolution(x[0] * scale, 1e-9 * scale, scale)
-    return Convolution(point[0] * scale, *(np.exp(point[1:]) * scale), converged)
+    sd, signal_mean = np.exp(point[1:]) * scale
+    return Convolution(point[0] * scale, sd, signal_mean, converged)

@@ -94,7 +94,10 @@ def _relative(arrays: Arrays, quality: Quality) -> Plot:
     axes.set_ylabel("log2 value minus the feature's median")
     arrays.label(axes)
     arrays.legend(figure)
-    caption = "A sound array's box is narrow and centred on zero; a wide or shifted one is noisy or biased."
+    caption = (
+        "A sound array's box is narrow and centred on zero; a wide or shifted one is noisy or"
+        " biased."
+    )
     return Plot("relative_log_expression", "Relative log expression", caption, figure)
 
 
@@ -123,7 +126,9 @@ def _distances(arrays: Arrays, quality: Quality) -> Plot:
     figure, (axes,) = panels(height=4.3)
     ordered = quality.distances[np.ix_(arrays.order, arrays.order)]
     heat_map(
-        axes, np.ma.masked_array(ordered, np.eye(len(ordered))), "root mean square log2 difference"
+        axes,
+        np.ma.masked_array(ordered, np.eye(len(ordered), dtype=bool)),
+        "root mean square log2 difference",
     )
     arrays.label(axes, "x", most=24)
     arrays.label(axes, "y", most=24)
@@ -140,7 +145,7 @@ def _ma(quality: Quality) -> Plot:
     rows = -(-count // columns)
     figure, grid = panels(rows, columns, wide=True, height=0.6 + 1.7 * rows)
     x, limit = quality.ma[:, 0], 1.2 * upper_limit(quality.ma[:, 1], 0.998)
-    span = np.nanmin(x), np.nanmax(x) + 1e-6
+    span = float(np.nanmin(x)), float(np.nanmax(x)) + 1e-6
     for place, axes in enumerate(grid):
         if place >= count:
             axes.remove()

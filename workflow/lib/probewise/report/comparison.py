@@ -43,7 +43,10 @@ def _roc(curves: dict[str, Any]) -> Iterator[Plot]:
         for place, name in enumerate(names):
             own = curves["method"] == name
             x, y = curves["false_positives"][own], curves["true_positive_rate"][own]
-            look = {"color": GROUP_COLOURS[place], "ls": ("-", "--", ":")[place % 3]}
+            look: dict[str, Any] = {
+                "color": GROUP_COLOURS[place],
+                "ls": ("-", "--", ":")[place % 3],
+            }
             axes.step(x, y, where="post", label=NAMES[name], **look)
         axes.set(title=title, xlabel="false positives", ylim=(0, 1.02))
         axes.legend(loc="best")

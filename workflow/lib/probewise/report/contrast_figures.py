@@ -90,8 +90,8 @@ def _p_values(scores: Scores, method: str) -> Plot:
     level_line(axes, counts.mean())
     axes.set(xlabel=f"p-value ({method})", ylabel="features", xlim=(0, 1))
     caption = (
-        "Flat at the line means no change, and a peak at the left means real changes. A slope up to "
-        "the right suggests a batch that the design lacks."
+        "Flat at the line means no change, and a peak at the left means real changes. A slope up to"
+        " the right suggests a batch that the design lacks."
     )
     return Plot("p_values", "P-values", caption, figure)
 
@@ -117,7 +117,10 @@ def _agreement(results: ContrastResults, fdr: float) -> Plot:
         )
     axes.set_xticks(range(len(names)), names, rotation=30, ha="right", rotation_mode="anchor")
     axes.set_yticks(range(len(names)), names)
-    caption = "Each number counts the features that both tests call changed; darker tests rank more alike."
+    caption = (
+        "Each number counts the features that both tests call changed; darker tests rank more"
+        " alike."
+    )
     return Plot("agreement", "Agreement among the tests", caption, figure)
 
 
@@ -131,7 +134,10 @@ def _top_features(study: Study, arrays: Arrays, top: np.ndarray, names: list[str
         axes.axvline(border + 0.5, color=INK, lw=1)
     axes.set_yticks(range(len(top)), names, size=7)
     arrays.label(axes)
-    caption = "Strongest at the top; lines part the groups. Replicates should share a colour. Grey is missing."
+    caption = (
+        "Strongest at the top; lines part the groups. Replicates should share a colour. Grey is"
+        " missing."
+    )
     return Plot("heat_map", f"The top {len(top)} features", caption, figure)
 
 
@@ -170,7 +176,10 @@ def _weighting(equal: Scores, weighted: Scores, fdr: float) -> Plot:
     compress(axes, "y", both)
     axes.set(xlabel="moderated t, equal weights", ylabel="moderated t, array weights")
     legend_above(figure, entries)
-    caption = "Points off the line were moved by the array weights; coloured ones crossed the FDR threshold."
+    caption = (
+        "Points off the line were moved by the array weights; coloured ones crossed the FDR"
+        " threshold."
+    )
     return Plot("weighting", "What weighting changed", caption, figure)
 
 
@@ -188,7 +197,7 @@ def _prior(fit: PriorFit, method: str, has_intensity: bool) -> Plot:
     right.set(xlabel="log2 (variance / prior variance)", ylabel=f"% of {noun}s")
     legend_above(figure, [(points, f"{noun}s"), (curve, "the model")])
     caption = (
-        f"Left: each {noun}'s variance is drawn towards the curve. Right: the test's p-values can be "
-        "trusted as far as the line follows the histogram."
+        f"Left: each {noun}'s variance is drawn towards the curve. Right: the test's p-values can"
+        " be trusted as far as the line follows the histogram."
     )
     return Plot("prior", f"The variance prior of {METHOD_NAMES[method]}", caption, figure)

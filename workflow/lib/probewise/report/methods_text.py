@@ -7,32 +7,52 @@ from probewise.report.names import METHOD_NAMES
 
 REFERENCES = {
     "Affymetrix 2002": "Affymetrix (2002). Statistical Algorithms Description Document.",
-    "Åstrand et al. 2008": "Åstrand M, Mostad P, Rudemo M (2008). Empirical Bayes models for "
-    "multiple probe type microarrays at the probe level. BMC Bioinformatics 9:156.",
-    "Benjamini and Hochberg 1995": "Benjamini Y, Hochberg Y (1995). Controlling the false discovery "
-    "rate. Journal of the Royal Statistical Society B 57:289-300.",
-    "Bolstad et al. 2003": "Bolstad BM, Irizarry RA, Åstrand M, Speed TP (2003). A comparison of "
-    "normalization methods for high density oligonucleotide array data based on variance and bias. "
-    "Bioinformatics 19:185-193.",
-    "Fan et al. 2010": "Fan J, Feng Y, Niu YS (2010). Nonparametric estimation of genewise variance "
-    "for microarray data. Annals of Statistics 38:2723-2750.",
-    "Irizarry et al. 2003": "Irizarry RA et al. (2003). Exploration, normalization, and summaries of "
-    "high density oligonucleotide array probe level data. Biostatistics 4:249-264.",
-    "Ritchie et al. 2006": "Ritchie ME et al. (2006). Empirical array quality weights in the "
-    "analysis of microarray data. BMC Bioinformatics 7:261.",
-    "Silver et al. 2009": "Silver JD, Ritchie ME, Smyth GK (2009). Microarray background "
-    "correction: maximum likelihood estimation for the normal-exponential convolution. "
-    "Biostatistics 10:352-363.",
-    "Smyth 2004": "Smyth GK (2004). Linear models and empirical Bayes methods for assessing "
-    "differential expression in microarray experiments. Statistical Applications in Genetics and "
-    "Molecular Biology 3:3.",
-    "Yang et al. 2002": "Yang YH et al. (2002). Normalization for cDNA microarray data. Nucleic "
-    "Acids Research 30:e15.",
+    "Åstrand et al. 2008": (
+        "Åstrand M, Mostad P, Rudemo M (2008). Empirical Bayes models for "
+        "multiple probe type microarrays at the probe level. BMC Bioinformatics 9:156."
+    ),
+    "Benjamini and Hochberg 1995": (
+        "Benjamini Y, Hochberg Y (1995). Controlling the false discovery "
+        "rate. Journal of the Royal Statistical Society B 57:289-300."
+    ),
+    "Bolstad et al. 2003": (
+        "Bolstad BM, Irizarry RA, Åstrand M, Speed TP (2003). A comparison of normalization methods"
+        " for high density oligonucleotide array data based on variance and bias. Bioinformatics"
+        " 19:185-193."
+    ),
+    "Fan et al. 2010": (
+        "Fan J, Feng Y, Niu YS (2010). Nonparametric estimation of genewise variance "
+        "for microarray data. Annals of Statistics 38:2723-2750."
+    ),
+    "Irizarry et al. 2003": (
+        "Irizarry RA et al. (2003). Exploration, normalization, and summaries of "
+        "high density oligonucleotide array probe level data. Biostatistics 4:249-264."
+    ),
+    "Ritchie et al. 2006": (
+        "Ritchie ME et al. (2006). Empirical array quality weights in the "
+        "analysis of microarray data. BMC Bioinformatics 7:261."
+    ),
+    "Silver et al. 2009": (
+        "Silver JD, Ritchie ME, Smyth GK (2009). Microarray background "
+        "correction: maximum likelihood estimation for the normal-exponential convolution. "
+        "Biostatistics 10:352-363."
+    ),
+    "Smyth 2004": (
+        "Smyth GK (2004). Linear models and empirical Bayes methods for assessing differential"
+        " expression in microarray experiments. Statistical Applications in Genetics and Molecular"
+        " Biology 3:3."
+    ),
+    "Yang et al. 2002": (
+        "Yang YH et al. (2002). Normalization for cDNA microarray data. Nucleic "
+        "Acids Research 30:e15."
+    ),
 }
 _BACKGROUND = {
     "rma": "corrected for background as in RMA (Irizarry et al. 2003)",
-    "normexp": "corrected for background by maximum-likelihood normexp with offset {offset:g} "
-    "(Silver et al. 2009)",
+    "normexp": (
+        "corrected for background by maximum-likelihood normexp with offset {offset:g} "
+        "(Silver et al. 2009)"
+    ),
     "subtract": "corrected by subtracting the local background",
     "none": "not corrected for background",
 }

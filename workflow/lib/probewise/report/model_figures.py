@@ -8,7 +8,16 @@ from probewise.arrays import Matrix
 from probewise.models.validation import Validation
 from probewise.models.variance_function import VarianceFunction
 from probewise.report.names import BLUE, RED
-from probewise.report.style import Arrays, Plot, cloud, heat_map, legend_above, level_line, panels
+from probewise.report.style import (
+    Arrays,
+    Plot,
+    cloud,
+    heat_map,
+    legend_above,
+    level_line,
+    panels,
+    upper_limit,
+)
 from probewise.stages.quality import Quality
 
 
@@ -45,12 +54,14 @@ def _variance(quality: Quality, variance: VarianceFunction, from_spots: bool) ->
 def _covariance(arrays: Arrays, covariance: Matrix) -> Plot:
     figure, (axes,) = panels(height=4.3)
     ordered = covariance[np.ix_(arrays.order, arrays.order)]
-    heat_map(axes, ordered, "covariance of residuals (relative)", limit=np.abs(ordered).max())
+    # Among many arrays the diagonal is a hairline, and the scale is better spent on the rest.
+    limit = upper_limit(ordered, 1 if len(ordered) <= 24 else 1 - 1.5 / len(ordered))
+    heat_map(axes, ordered, "covariance of residuals (relative)", limit=limit)
     arrays.label(axes, "x", most=24)
     arrays.label(axes, "y", most=24)
     caption = (
         "A strong diagonal cell is a noisy array; red off the diagonal marks arrays that err "
-        "together. Replicates are blue by construction."
+        "together. Replicates lean to blue by construction, dye swaps to red."
     )
     return Plot("covariance", "Covariance between arrays", caption, figure)
 
@@ -64,7 +75,7 @@ def _validation(arrays: Arrays, validation: Validation) -> Plot:
     )
     level_line(axes, 1)
     axes.set(ylabel="variance among spots / expected", xlim=(-0.7, len(places) - 0.3))
-    axes.set_ylim(0, 1.2 * max(np.nanmax(validation.excess), 1))
+    axes.set_ylim(0, 1.2 * max(upper_limit(validation.excess, 1), 1))
     arrays.label(axes)
     arrays.legend(figure, [(rings, "needs more normalisation")] if suspect.any() else [])
     caption = (

@@ -49,13 +49,9 @@ def _correlated(draws: Draws) -> Plot:
     figure, row = panels(1, 4, wide=True, height=3, sharey=True)
     for axes, rho in zip(row, (-0.4, 0, 0.6, 0.8), strict=True):
         entries = [(axes.plot(fan.POINTS, fan_variance(fan.POINTS), color=INK)[0], "true")]
-        for name, look in (
-            ("corrected", {"color": BLUE, "ls": "--"}),
-            ("uncorrected", {"color": ORANGE, "ls": ":"}),
-        ):
-            entries.append(
-                (axes.plot(fan.POINTS, draws[f"{name} {rho}"].mean(axis=0), lw=2, **look)[0], name)
-            )
+        for name, colour, dashes in (("corrected", BLUE, "--"), ("uncorrected", ORANGE, ":")):
+            mean = draws[f"{name} {rho}"].mean(axis=0)
+            entries.append((axes.plot(fan.POINTS, mean, dashes, color=colour, lw=2)[0], name))
         axes.set(title=f"correlation {rho}", xlabel="intensity")
     row[0].set_ylabel("variance")
     legend_above(figure, entries)

@@ -141,18 +141,19 @@ class Arrays:
             places = np.array([places[self.groups[self.order] == g].mean() for g in shown])
             texts = [short(self.names[group]) for group in shown]
             axis.set_label_text(f"{len(self.samples)} arrays, by group")
-        upright = side == "y" or len(texts) * max(map(len, texts), default=0) < 36
+        inches = axes.get_position().width * axes.figure.bbox.width / axes.figure.dpi
+        upright = side == "y" or len(texts) * max(map(len, texts), default=0) < 11 * inches
         turned = (
             {}
             if upright
             else {
-                "rotation": 45 if len(texts) < 25 else 90,
+                "rotation": 45 if len(texts) < 3.5 * inches else 90,
                 "ha": "right",
                 "va": "center",
                 "rotation_mode": "anchor",
             }
         )
-        axis.set_ticks(places, texts, fontsize=8 if len(texts) < 25 else 6.5, **turned)
+        axis.set_ticks(places, texts, fontsize=8 if len(texts) < 5 * inches else 6.5, **turned)
 
     def legend(self, figure: Figure, extra: Sequence[tuple[Any, str]] = ()) -> None:
         shown = range(len(self.names) if 1 < len(self.names) <= MOST_GROUPS else 0)

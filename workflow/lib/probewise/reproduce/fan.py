@@ -66,7 +66,10 @@ _TABLE_3_MSE = {
     "s2": (10.47, 10.31, 10.57, 11.20, 12.32, 14.00, 16.83),
 }
 _TABLE_7 = {"expected": (3.19, 7.78, 10.36, 17.79), "observed": (3.58, 9.58, 12.88, 22.51)}
-_UNKNOWN_POOLING = "Variances depend on how the four arrays are combined, which the paper does not say; we pool them."
+_UNKNOWN_POOLING = (
+    "Variances depend on how the four arrays are combined, which the paper does not say; we pool"
+    " them."
+)
 
 
 def _smoothed(x: Matrix, z: Matrix, at: Matrix = POINTS, lift: float = 0) -> Matrix:
@@ -161,7 +164,7 @@ def correlated_findings(draws: Draws) -> Iterator[Finding]:
 
 @cache
 def _power_gain() -> tuple[Vector, Matrix]:
-    """Return the z-test's power minus the t-test's, by level, on a grid of effect / standard error."""
+    """Return a grid of effect / standard error, and the z-test's gain in power at each level."""
     shift, df = np.linspace(0, 40, 801), _POWER_ARRAYS - 1
     spreads = np.sqrt(chdtri(df, (np.arange(2000) + 0.5) / 2000) / df)
 
@@ -189,14 +192,18 @@ def draw_power(rng: Generator) -> Draws:
     )
     return {
         "expected": 100 * np.array([np.interp(shift, grid, gain).mean() for gain in gains]),
-        "observed": 100
-        * np.array([(z.p_value < a).mean() - (t.p_value < a).mean() for a in LEVELS]),
+        "observed": (
+            100 * np.array([(z.p_value < a).mean() - (t.p_value < a).mean() for a in LEVELS])
+        ),
     }
 
 
 def power_findings(draws: Draws) -> Iterator[Finding]:
     source = "Eq. 21 and Table 7, the z-test's gain in power (points)"
-    note = "The paper's figures come from the MAQC arrays and ours from simulated ones; only the pattern compares."
+    note = (
+        "The paper's figures come from the MAQC arrays and ours from simulated ones; only the"
+        " pattern compares."
+    )
     for place, level in enumerate(LEVELS):
         for name, published in _TABLE_7.items():
             yield Finding(

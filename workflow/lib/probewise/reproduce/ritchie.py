@@ -74,7 +74,7 @@ def draw_weights(rng: Generator) -> Draws:
             (values[:, :kept], np.ones(kept)),
         )
         draws[f"false {number} {errors}"] = np.array(
-            [_false_discoveries(*s, regulated) for s in schemes]
+            [_false_discoveries(y, v, regulated) for y, v in schemes]
         )
     return draws
 
@@ -97,15 +97,18 @@ def weight_findings(draws: Draws) -> Iterator[Finding]:
                 yield Finding(source, f"{name}: sd", sd, *spread, *around(sd, max(0.01, 0.25 * sd)))
             else:
                 note = (
-                    "Shown beside the published mean for normal errors. The paper resamples residuals "
-                    "that it does not give; ours are t-distributed."
+                    "Shown beside the published mean for normal errors. The paper resamples"
+                    " residuals that it does not give; ours are t-distributed."
                 )
                 yield Finding(source, f"{name}: mean", mean, *estimate(weights), note=note)
     for (number, variances), errors in itertools.product(enumerate(SCENARIOS), ERRORS):
         false = draws[f"false {number} {errors}"][..., -1]
         for scheme, statistic in itertools.product((1, 2), (0, 1)):
             excess, error = estimate(false[:, 0, statistic] - false[:, scheme, statistic])
-            name = f"variances {variances}, {errors}, {STATISTICS[statistic]}: weights minus {SCHEMES[scheme]}"
+            name = (
+                f"variances {variances}, {errors}, {STATISTICS[statistic]}: weights minus"
+                f" {SCHEMES[scheme]}"
+            )
             source = "Figures 2 and 3, false discoveries among the top 500"
             yield Finding(source, name, np.nan, excess, error, high=2 * error)
 

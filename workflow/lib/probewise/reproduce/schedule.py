@@ -1,4 +1,4 @@
-"""How the replicates are shared out among jobs. Each has its own seed, so sharing changes nothing."""
+"""How replicates are shared among jobs. Each has its own seed, so sharing changes nothing."""
 
 PAPER_REPLICATES = {
     "ritchie_weights": 1000,

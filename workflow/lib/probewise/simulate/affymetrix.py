@@ -60,7 +60,10 @@ class SimulatedChip:
 
 def write_cel(intensity: Vector, chip: Chip, path: Target) -> None:
     """Write a binary (version 4) CEL file."""
-    header = f"Cols={chip.columns}\nRows={chip.rows}\nDatHeader=[0..65535] simulated:CLS=0 \x14 \x14 {chip.name}.1sq \x14\n"
+    header = (
+        f"Cols={chip.columns}\nRows={chip.rows}\nDatHeader=[0..65535] simulated:CLS=0 \x14 \x14"
+        f" {chip.name}.1sq \x14\n"
+    )
     texts = header.encode(), b"Percentile", b"Percentile:75"
     cells = np.zeros(len(intensity), BINARY_CELL)
     cells["mean"], cells["sd"], cells["pixels"] = intensity, intensity / 10, 16

@@ -67,7 +67,7 @@ def _note_blind_spots(design: Matrix, samples: list[str]) -> None:
     alone = (column_space(design) ** 2).sum(axis=1) > 1 - 1e-8
     if alone.any():
         notes.warn(
-            f"These arrays have no replicate, so their quality cannot be judged: "
+            "These arrays have no replicate, so their quality cannot be judged: "
             f"{', '.join(np.array(samples)[alone])}."
         )
 
@@ -99,7 +99,7 @@ def validate(study: Study, design: Matrix, bandwidth: float) -> Validation:
     tests = validation_tests(spots, within_arrays(spots, design, np.ones(len(design)), bandwidth))
     if tests.suspect().any():
         notes.warn(
-            f"The replicate spots of {listed(np.array(study.samples)[tests.suspect()])} differ more "
-            "than they should: these arrays need more normalisation, or are of poorer quality."
+            f"The replicate spots of {listed(np.array(study.samples)[tests.suspect()])} differ more"
+            " than they should: these arrays need more normalisation, or are of poorer quality."
         )
     return tests

@@ -20,7 +20,7 @@ from probewise.stages.steps import (
     normalize_channel,
     normalize_logs,
     quantiles,
-    refuse_copies,
+    warn_of_copies,
 )
 from probewise.study import Study
 
@@ -35,7 +35,7 @@ def assemble(
         raise InputError(
             f"{path}: has no values for {listed(empty)}. Remove them from the sample sheet."
         )
-    refuse_copies(samples, [fingerprint(column) for column in values.T])
+    warn_of_copies(samples, [fingerprint(column) for column in values.T])
     scale = find_scale(values, source["scale"], matrix.processing)
     if scale == "log10":
         values *= np.log2(10)
@@ -46,7 +46,8 @@ def assemble(
         normalize_channel(values, steps)
     elif steps.background != "none":
         raise InputError(
-            f"{path}: holds logs, whose background cannot be corrected. Set preprocess.background to none."
+            f"{path}: holds logs, whose background cannot be corrected. Set preprocess.background"
+            " to none."
         )
     else:
         normalize_logs(values, steps.normalize)

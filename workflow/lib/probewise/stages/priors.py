@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from probewise import notes
-from probewise.arrays import Matrix
+from probewise.arrays import Matrix, Vector
 from probewise.errors import InputError
 from probewise.models.lmw import PROBE_KNOTS, SUMMARY_KNOTS, Priors, array_covariance, fit_priors
 from probewise.models.prior import choose_knots
@@ -35,14 +35,15 @@ def fit_study_priors(
     for method, (level, array_weights, most) in levels.items():
         if method not in options["methods"] or level is None or array_weights is None:
             continue
-        knots = np.empty(0)
+        knots: Vector = np.empty(0)
         if level.has_intensity:
             knots = choose_knots(options["knots"], level.mean_intensity, most)
         elif options["knots"]:
             raise InputError("tests.knots is set, but these values have no intensity to model.")
         if level.has_intensity and not len(knots):
             notes.tell(
-                f"{method.upper()} uses a constant prior: there are too few features or knots for a curve."
+                f"{method.upper()} uses a constant prior: there are too few features or knots for a"
+                " curve."
             )
         model = level.model(design, array_weights.weights)
         fitted[method] = fit_priors(model, level.mean_intensity, knots, options["covariance"])

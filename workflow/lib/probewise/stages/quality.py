@@ -62,6 +62,7 @@ def assess(study: Study, probes: Study | None, design: dict[str, Any], weights: 
         )
     worst = np.argsort(weight, kind="stable")
     shown, rows = np.sort(worst[:MA_PLOTS]), thinned(len(values), 20_000)
+    ma: tuple[Matrix, Matrix]
     if study.intensities is None:
         reference = sorted_median(values[rows], axis=1)[:, None]
         ma = (values[rows][:, shown] + reference) / 2, values[rows][:, shown] - reference

@@ -23,7 +23,7 @@ from probewise.stages.steps import (
     fingerprint,
     normalize_logs,
     quantiles,
-    refuse_copies,
+    warn_of_copies,
 )
 from probewise.study import Study
 
@@ -136,8 +136,9 @@ def _aligned(array: Array, spots: Spots, reference: Spots, reference_file: str) 
     if len(spots.features) != len(rows) or (rows < 0).any():
         odd = sorted(set(spots.features) ^ set(reference.features))
         raise InputError(
-            f"{array.file} has {len(spots.features):,} spots and {reference_file} has {len(rows):,}; "
-            f"only one of them has {listed(odd, 3)}. A file is truncated, or their layouts differ."
+            f"{array.file} has {len(spots.features):,} spots and {reference_file} has"
+            f" {len(rows):,}; only one of them has {listed(odd, 3)}. A file is truncated, or their"
+            " layouts differ."
         )
     if "ID" in spots.annotation and "ID" in reference.annotation:
         own, other = spots.annotation["ID"][rows], reference.annotation["ID"]
@@ -161,8 +162,9 @@ def _with_gal(spots: Spots, path: str, source: dict[str, Any]) -> Spots:
     rows = _places(spots, gal)
     if (rows < 0).mean() > 0.5:
         raise InputError(
-            f"{path}: has no entry for {(rows < 0).sum():,} of the {len(rows):,} spots, such as "
-            f"{listed(spots.features[rows < 0], 3)} (block_row_column). It is another array's layout."
+            f"{path}: has no entry for {(rows < 0).sum():,} of the {len(rows):,} spots, such as"
+            f" {listed(spots.features[rows < 0], 3)} (block_row_column). It is another array's"
+            " layout."
         )
     if (rows < 0).any() or len(gal.features) != len(rows):
         notes.warn(
@@ -188,7 +190,7 @@ def assemble(
     ]
     if odd := [a.file for a in arrays if (a.intensity is None) != (reference.intensity is None)]:
         raise InputError(f"{listed(odd)} and {reference.file} differ in their number of colours.")
-    refuse_copies([array.file for array in arrays], [array.fingerprint for array in arrays])
+    warn_of_copies([array.file for array in arrays], [array.fingerprint for array in arrays])
     spots = _with_gal(spots, gal, source) if gal else spots
 
     values = np.column_stack([array.values for array in arrays])

@@ -94,12 +94,25 @@ def fingerprint(values: Matrix) -> str:
     return hashlib.sha256(values.tobytes()).hexdigest()
 
 
-def refuse_copies(names: list[str], fingerprints: list[str]) -> None:
+def _copies(names: list[str], fingerprints: list[str]) -> str:
     copies: dict[str, list[str]] = {}
     for name, content in zip(names, fingerprints, strict=True):
         copies.setdefault(content, []).append(name)
-    if same := [listed(group) for group in copies.values() if len(group) > 1]:
+    return "; ".join(listed(group) for group in copies.values() if len(group) > 1)
+
+
+def refuse_copies(names: list[str], fingerprints: list[str]) -> None:
+    if same := _copies(names, fingerprints):
         raise InputError(
-            f"The same scan is listed twice: {'; '.join(same)} hold identical values. "
-            "Keep one in the sample sheet."
+            f"The same scan is listed twice: {same} hold identical values. Keep one in the sample"
+            " sheet."
+        )
+
+
+def warn_of_copies(names: list[str], fingerprints: list[str]) -> None:
+    """Tables are derived from scans, and two of one scan may be compared on purpose."""
+    if same := _copies(names, fingerprints):
+        notes.warn(
+            f"{same} hold identical values, as if the same scan were listed twice. A copy is no"
+            " replicate: it makes weights and p-values wrong. Keep one in the sample sheet."
         )
