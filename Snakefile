@@ -10,7 +10,6 @@ include: "workflow/rules/common.smk"
 
 rule all:
     """Analyse the configured study."""
-    default_target: True
     input:
         target(RESULTS, provided=HAS_STUDY, otherwise=NO_STUDY),
 

@@ -14,11 +14,10 @@ from probewise.formats.storage import load, load_study
 from probewise.job import job
 from probewise.models.variance_function import VarianceFunction
 from probewise.report.comparison import comparison_page
-from probewise.stages.affymetrix import read_batch
+from probewise.stages.affymetrix import raw_probes
 from probewise.stages.contrast import Fits
 from probewise.stages.fitting import Weights
 from probewise.stages.priors import fit_study_priors
-from probewise.stages.steps import Steps
 
 snakemake: Any
 
@@ -26,11 +25,7 @@ with job(snakemake), notes.collect() as told:
     files, params, output = snakemake.input, snakemake.params, snakemake.output
     study, probes = load_study(files)
     truth, fdr = read_truth(files.truth, study), params.options["fdr"]
-    raw = (
-        read_batch(files.arrays, load(files.chip, Layout), Steps("none")).probes
-        if files.get("chip")
-        else None
-    )
+    raw = raw_probes(files.arrays, load(files.chip, Layout)) if files.get("chip") else None
     design, weights = np.array(params.design), load(files.weights, Weights)
     priors = fit_study_priors(
         study, probes, design, weights, params.options | {"methods": ["plw", "lmw"]}
@@ -41,7 +36,5 @@ with job(snakemake), notes.collect() as told:
     write_table(scores, output.table)
     write_table(curves, output.curves)
     facts = {"contrast": snakemake.wildcards.contrast, "regulated": int(truth.sum()), "fdr": fdr}
-    page = comparison_page(
-        scores, curves, Path(output.figure).parent, **facts, simulated=params.simulated, notes=told
-    )
-    write_text(page, output.page)
+    facts |= {"simulated": params.simulated, "notes": told}
+    write_text(comparison_page(scores, curves, Path(output.figure).parent, **facts), output.page)

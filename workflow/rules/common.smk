@@ -70,8 +70,8 @@ wildcard_constraints:
 
 
 def target(files, provided, otherwise):
-    """Return a target's input. Its condition is checked only if the target is asked for."""
-    return lambda wildcards: files if provided else sys.exit(f"Error: {otherwise}")
+    """Return a target's input or, if it cannot be made, a refusal for whoever asks for it."""
+    return files if provided else lambda wildcards: sys.exit(f"Error: {otherwise}")
 
 
 def verbatim(value):

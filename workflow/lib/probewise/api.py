@@ -15,7 +15,7 @@ import pandas as pd
 from probewise.arguments import Arguments, aligned, check_arguments, numbers, one_of
 from probewise.arrays import Vector, encode, group_medians
 from probewise.errors import InputError
-from probewise.formats.cel import read_cel
+from probewise.formats.cel import read_cel as read_cel
 from probewise.formats.layout import Layout, read_layout
 from probewise.formats.sheet import sample_name
 from probewise.formats.source import Source
@@ -30,17 +30,6 @@ from probewise.models.scores import Scores
 from probewise.models.variance_function import VarianceFunction, across_arrays
 from probewise.stages import affymetrix
 from probewise.stages.steps import Steps
-
-__all__ = [
-    "array_weights",
-    "lmw",
-    "moderated_t",
-    "plw",
-    "read_cel",
-    "read_layout",
-    "rma",
-    "variance_function",
-]
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ from probewise.compare import baselines
 from probewise.models.linear import fit_linear
 from probewise.models.lmw import fit_priors, lmw
 from probewise.models.moderated_t import moderated_t
-from probewise.models.plw import plw
 from probewise.models.scores import Scores, benjamini_hochberg, ordinary_t
 from probewise.models.z_test import z_test
 from probewise.stages.contrast import Fits
@@ -51,24 +50,19 @@ def rank_by_all(
         "sam": baselines.sam(plain_fit),
         "shrinkage_t": baselines.shrinkage_t(equal, plain_fit),
         "wame": lmw(weighted, means, contrast, constant).scores(),
-        "lmw": fits.locally_moderated("lmw", contrast).scores(),
+        "lmw": fits.lmw(contrast).scores(),
     }
-    if probes and probes.groups is not None and weights.probes:
+    if probes and probes.groups is not None:
         sets, model = probes.groups, probes.model(design)
         by_probe = fit_linear(model, contrast)
         median, p_value = baselines.median_t(by_probe, sets), baselines.combined_p(by_probe, sets)
         logits = baselines.logit_values(2**probes.values if raw_probes is None else raw_probes)
         logits[np.isnan(probes.values)] = np.nan
-        model, test = (
-            replace(model, array_weights=weights.probes.weights),
-            fits.locally_moderated("plw", contrast),
-        )
+        logit_fit = fit_linear(replace(model, values=logits), contrast)
         results |= {
             "median_t": median,
             "combined_p": Scores(median, median, p_value, benjamini_hochberg(p_value)),
-            "logit_t": baselines.median_t(
-                fit_linear(replace(probes.model(design), values=logits), contrast), sets
-            ),
-            "plw": plw(model, probes.mean_intensity, sets, test, options["seed"]),
+            "logit_t": baselines.median_t(logit_fit, sets),
+            "plw": fits.plw(contrast, options["seed"])[0],
         }
     return {name: Ranking.of(result) for name, result in results.items()}

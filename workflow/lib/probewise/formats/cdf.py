@@ -12,8 +12,8 @@ from probewise.arrays import Index, Labels, labels
 from probewise.errors import InputError
 from probewise.formats.binary import Cursor
 from probewise.formats.numbers import to_numpy
+from probewise.formats.rows import parse_rows
 from probewise.formats.source import Source, as_text
-from probewise.formats.table import parse_rows
 
 BINARY_MAGIC = b"\x43\0\0\0"
 _CELL_FIELDS = [("atom", "<i4"), ("xy", "<u2", 2), ("index", "<i4"), ("bases", "S1", 2)]

@@ -11,8 +11,8 @@ from probewise.errors import InputError
 from probewise.formats import calvin
 from probewise.formats.binary import Cursor
 from probewise.formats.numbers import to_numpy
+from probewise.formats.rows import parse_rows
 from probewise.formats.source import Source, as_text, read_bytes, read_head, reading
-from probewise.formats.table import parse_rows
 
 MOST_CELLS = 50_000_000
 BINARY_MAGIC = b"\x40\0\0\0\x04\0\0\0"

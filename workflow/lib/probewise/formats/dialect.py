@@ -101,3 +101,21 @@ def _by_widths(lines: list[str]) -> Dialect | None:
                 if len(cells) >= width - 1 and filled(cells) >= least:
                     return Dialect(delimiter, number)
     return Dialect("\t", content[0][0])
+
+
+def column_names(line: bytes, body: list[bytes], delimiter: str) -> list[str]:
+    """Return the column names, without unnamed empty columns at the end."""
+    header = [clean(cell) for cell in split(line.decode(), delimiter)]
+    header[0] = header[0].removeprefix("#").strip()
+    texts = [text for row in body[:50] if not is_comment(text := row.decode())]
+    rows = [split(text, delimiter) for text in texts]
+    widths = [max(i for i, cell in enumerate(["x", *row]) if cell.strip()) for row in rows]
+    widths = [width for width in widths if width]
+    written = len(header)
+    while len(header) > max(widths, default=1) and not header[-1]:
+        header.pop()
+    named = max(i for i, cell in enumerate(["x", *header]) if cell)
+    # R's write.table gives the row names no header cell.
+    if widths and 2 * widths.count(named + 1) > len(widths) and header[0] and written <= named + 1:
+        return ["", *header[:named]]
+    return header

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.lines import Line2D
 
+from probewise.report.grouping import Arrays
 from probewise.report.names import GREY, INK, RED
 from probewise.report.style import (
     DIVERGING,
-    Arrays,
     Plot,
     heat_map,
     level_line,

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from probewise.arrays import Vector, row_means
 from probewise.models.checks import PriorFit
 from probewise.models.scores import Scores
+from probewise.report.grouping import Arrays
 from probewise.report.names import BLUE, GREY, INK, METHOD_NAMES, RED, SKY
 from probewise.report.style import (
-    Arrays,
     Plot,
     cloud,
     compress,

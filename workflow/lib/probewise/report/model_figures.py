@@ -7,9 +7,9 @@ import numpy as np
 from probewise.arrays import Matrix
 from probewise.models.validation import Validation
 from probewise.models.variance_function import VarianceFunction
+from probewise.report.grouping import Arrays
 from probewise.report.names import BLUE, RED
 from probewise.report.style import (
-    Arrays,
     Plot,
     cloud,
     heat_map,

@@ -97,3 +97,8 @@ def assemble(
     numbers = places_in_groups(layout.sets) + 1
     probes = Study(samples, numbers, values, positions=layout.pm.astype(float), groups=layout.sets)
     return Preprocessed(Study(samples, layout.probesets, summaries), probes, steps, np.vstack(raw))
+
+
+def raw_probes(files: Sequence[Source], layout: Layout) -> Matrix:
+    """Return the probes' intensities as scanned."""
+    return read_batch(files, layout, Steps(background="none")).probes

@@ -22,6 +22,8 @@ from probewise.stages.fitting import Weights
 from probewise.stages.priors import StudyPriors
 from probewise.study import Study
 
+TOP_SETS = 20
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -58,18 +60,17 @@ class Fits:
     variance: VarianceFunction
     priors: StudyPriors
 
-    def locally_moderated(self, method: str, contrast: Vector) -> Lmw:
-        level, weights = (
-            (self.probes, self.weights.probes)
-            if method == "plw"
-            else (self.study, self.weights.features)
-        )
-        assert level is not None and weights is not None
-        model = level.model(self.design, weights.weights)
-        return lmw(model, level.mean_intensity, contrast, self.priors.by_method[method])
+    def lmw(self, contrast: Vector) -> Lmw:
+        model = self.study.model(self.design, self.weights.features.weights)
+        return lmw(model, self.study.mean_intensity, contrast, self.priors.by_method["lmw"])
 
-
-TOP_SETS = 20
+    def plw(self, contrast: Vector, seed: int) -> tuple[Scores, Lmw]:
+        """Return the sets' scores, and the probes' own tests."""
+        probes, weights = self.probes, self.weights.probes
+        assert probes and probes.groups is not None and weights
+        model, means = probes.model(self.design, weights.weights), probes.mean_intensity
+        by_probe = lmw(model, means, contrast, self.priors.by_method["plw"])
+        return plw(model, means, probes.groups, by_probe, seed), by_probe
 
 
 def run_tests(
@@ -84,15 +85,11 @@ def run_tests(
     moderated = moderated_t(fit, trend)
 
     tests, by_probe = {}, None
-    if "plw" in methods and fits.probes and fits.probes.groups is not None and fits.weights.probes:
-        probes, by_probe = fits.probes, fits.locally_moderated("plw", contrast)
-        probe_model = probes.model(fits.design, fits.weights.probes.weights)
-        scores = plw(
-            probe_model, probes.mean_intensity, fits.probes.groups, by_probe, options["seed"]
-        )
+    if "plw" in methods and (probes := fits.probes):
+        scores, by_probe = fits.plw(contrast, options["seed"])
         tests["plw"] = _with_prior(scores, by_probe.fit, probes, by_probe.prior, by_probe.choice)
     if "lmw" in methods:
-        test = fits.locally_moderated("lmw", contrast)
+        test = fits.lmw(contrast)
         tests["lmw"] = _with_prior(test.scores(), test.fit, study, test.prior, test.choice)
     if "moderated_t" in methods:
         tests["moderated_t"] = _with_prior(moderated.scores, fit, study, moderated.prior, None)
@@ -101,15 +98,7 @@ def run_tests(
         tests["z_test"] = Outcome(z.scores, checks.check_dispersion(fit, z.assumed_variance))
     if "t" in methods:
         tests["t"] = Outcome(ordinary_t(fit), checks.check_replication(fit))
-    for method, outcome in tests.items():
-        if outcome.choice:
-            notes.progress(f"{method}: {outcome.choice.reason}")
-        notes.progress(f"{method}: {outcome.check.sentence}")
-        if outcome.check.verdict == checks.FAILED:
-            # The z-test's check is the same for every contrast, and is said once.
-            notes.warn(
-                ("" if method == "z_test" else f"{name}, {method}: ") + outcome.check.sentence
-            )
+    _note_checks(tests, name)
 
     lead, reason = checks.leading_test({method: test.check for method, test in tests.items()})
     unweighted = moderated_t(fit_linear(study.model(fits.design), contrast), trend)
@@ -128,6 +117,17 @@ def _with_prior(
     return Outcome(
         scores, checks.check_prior(diagnostics, prior, choice), prior, diagnostics, choice
     )
+
+
+def _note_checks(tests: dict[str, Outcome], name: str) -> None:
+    for method, outcome in tests.items():
+        if outcome.choice:
+            notes.progress(f"{method}: {outcome.choice.reason}")
+        notes.progress(f"{method}: {outcome.check.sentence}")
+        if outcome.check.verdict == checks.FAILED:
+            # The z-test's check is the same for every contrast, and is said once.
+            subject = "" if method == "z_test" else f"{name}, {method}: "
+            notes.warn(subject + outcome.check.sentence)
 
 
 def _note_untested(fit: LinearFit, study: Study, name: str) -> None:
