@@ -116,6 +116,12 @@ def test_samples_are_joined_by_id_and_other_text_is_annotation(study):
     assert '"unlisted"' in result.told
 
 
+def test_row_numbers_in_front_of_the_ids_are_passed_over(study):
+    config, values = study
+    values.reset_index().to_csv("values.tsv")
+    assert "row numbers" in assert_reads_as(config, values).told
+
+
 def test_identifiers_are_kept_as_typed(study):
     config, values = study
     values.index = [
@@ -162,6 +168,7 @@ def test_repeated_ids_and_dates_are_kept_with_a_warning(study):
         (lambda text: text.replace("\ts6", "\ts5"), 'both called "s5"'),
         (lambda text: text.split("\n")[0], "no rows"),
         (lambda text: "", "is empty"),
+        (lambda text: re.sub(r"(\.\d+)\n", r"\1\t1.5\n", text), "one cell more than the header"),
         (each_line(lambda line: line.partition("\t")[2]), "first column must hold the feature IDs"),
     ],
 )

@@ -27,6 +27,18 @@ Every option goes to Snakemake (see `snakemake --help`), for example:
   -n                    show what would run
 """
 _TARGETS = ("all", "demo", "reproduce", "compare")
+_RUNS_NO_JOB = (
+    "dryrun",
+    "unlock",
+    "dag",
+    "rulegraph",
+    "filegraph",
+    "summary",
+    "lint",
+    "touch",
+    "list_",
+    "delete_",
+)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -127,20 +139,6 @@ def run(arguments: list[str]) -> None:
     _hasten_exit()
     if not succeeded:
         sys.exit(this_run.cause())
-    queries = (
-        "dryrun",
-        "unlock",
-        "report",
-        "dag",
-        "rulegraph",
-        "filegraph",
-        "summary",
-        "lint",
-        "touch",
-    )
-    if not any(
-        value
-        for name, value in vars(options).items()
-        if name in queries or name.startswith(("list_", "delete_"))
-    ):
+    asked = [name for name, value in vars(options).items() if value]
+    if not any(name.startswith(_RUNS_NO_JOB) for name in asked):
         print(this_run.outcome(options.targets), end="")

@@ -1,7 +1,7 @@
 """A matrix of features or probes by samples."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from probewise.formats.dialect import key
 from probewise.formats.identifiers import warn_of_dates
 from probewise.formats.source import Source
 from probewise.formats.table import Table, read_table
+
+_ID_NAMES = ("id", "idref", "feature", "probe", "probeid", "probesetid")
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ def read_matrix(path: Source, samples: list[str], wanted: Collection[str] = ()) 
 
 def measurements(table: Table, samples: list[str], wanted: Collection[str]) -> Measurements:
     """Join columns to samples by name. The first column holds the IDs; other text is annotation."""
+    table = _without_row_numbers(table, samples)
     columns = _sample_columns(table, samples)
     if not len(table.lines):
         raise InputError(f"{table.path}: the table is empty: it has a header but no rows.")
@@ -56,13 +59,39 @@ def measurements(table: Table, samples: list[str], wanted: Collection[str]) -> M
         notes.warn(
             f'{table.path}: the last row, "{identifiers[-1]}", is analysed like any feature.'
         )
-    if other := [name for name in annotation if key(name) in ("id", "idref", "feature")]:
+    if other := [name for name in annotation if key(name) in _ID_NAMES]:
         notes.tell(f'{table.path}: features are named by the first column, not by "{other[0]}".')
     for texts in (identifiers, *annotation.values()):
         warn_of_dates(texts, table.path)
     if missing := int(np.isnan(values).sum()):
         notes.tell(f"{table.path}: {counted(missing, 'missing value')} of {values.size:,}.")
     return Measurements(identifiers, values, annotation)
+
+
+def _without_row_numbers(table: Table, samples: list[str]) -> Table:
+    """Drop the unnamed column of row numbers that R and pandas write in front of the IDs."""
+    if (
+        table.header[0]
+        or len(table.header) < 3
+        or table.header[1] in samples
+        or not len(table.lines)
+    ):
+        return table
+    first, count = list(table.text(0)), len(table.lines)
+    is_id = key(table.header[1]) in _ID_NAMES
+    if not any(first == list(map(str, range(start, start + count))) for start in (0, 1)):
+        if is_id and any("." in cell for cell in table.text(1)[:50]) and table.is_numeric(1):
+            raise InputError(
+                f'{table.path}: the rows have one cell more than the header, and its column "{table.header[1]}" '
+                "would hold measurements. Give every column a name."
+            )
+        return table
+    if not is_id and table.is_numeric(1):
+        return table
+    notes.tell(
+        f'{table.path}: starts with row numbers, so features are named by "{table.header[1]}".'
+    )
+    return replace(table, header=table.header[1:], columns=table.columns[1:])
 
 
 def _sample_columns(table: Table, samples: list[str]) -> list[int]:
