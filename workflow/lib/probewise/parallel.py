@@ -6,6 +6,7 @@ one thread beneath them. So one core and many give the same bytes.
 
 import os
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -18,6 +19,8 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 BLOCK_VALUES = 1 << 16
+_WORTH_A_THREAD = 5e-4
+"""Seconds. Briefer work holds the interpreter's lock so much of the time that threads slow it."""
 
 
 def default_threads() -> int:
@@ -68,7 +71,12 @@ def each(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     with _blas().limit(limits=1):
         if _threads == 1 or len(items) < 2:
             return [work(item) for item in items]
-        return list(_pool(_threads, os.getpid()).map(work, items))
+        # Where there are many items, the first shows whether they are worth handing over.
+        started = time.perf_counter()
+        first = [work(item) for item in items[: len(items) >= 8]]
+        brief = first and time.perf_counter() - started < _WORTH_A_THREAD
+        spread = map if brief else _pool(_threads, os.getpid()).map
+        return [*first, *spread(work, items[len(first) :])]
 
 
 def total(
