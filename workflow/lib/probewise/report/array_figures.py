@@ -168,7 +168,8 @@ def _ma(quality: Quality) -> Plot:
         axes.set_title(short(quality.samples[quality.ma_arrays[place]]), y=1)
         axes.locator_params(nbins=4)
     figure.supxlabel(
-        "A: mean log2 intensity" if quality.has_intensity else "mean log2 ratio", size=9
+        "A: mean log2 intensity" if quality.has_intensity else "log2 ratio of the median array",
+        size=9,
     )
     figure.supylabel(
         "M: log2(Cy5/Cy3)" if quality.two_colour else "M: log2 ratio to median array", size=9

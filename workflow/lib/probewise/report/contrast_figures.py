@@ -38,7 +38,9 @@ def draw(study: Study, results: ContrastResults, groups: list[str], fdr: float) 
     yield _p_values(scores, method)
     if len(results.tests) > 1:
         yield _agreement(results, fdr)
-    yield _top_features(study, Arrays.of(study.samples, groups), top, names)
+    yield _top_features(
+        study, Arrays.of(study.samples, groups), top, names, alone=not results.top_probes
+    )
     if results.top_probes:
         yield _probes(results.top_probes, names)
     yield _weighting(results.weighting["equal"], results.weighting["weighted"], fdr)
@@ -124,8 +126,10 @@ def _agreement(results: ContrastResults, fdr: float) -> Plot:
     return Plot("agreement", "Agreement among the tests", caption, figure)
 
 
-def _top_features(study: Study, arrays: Arrays, top: np.ndarray, names: list[str]) -> Plot:
-    figure, (axes,) = panels(wide=arrays.many, height=5.4)
+def _top_features(
+    study: Study, arrays: Arrays, top: np.ndarray, names: list[str], alone: bool
+) -> Plot:
+    figure, (axes,) = panels(wide=alone or arrays.many, height=5.4)
     values, label = study.values[top][:, arrays.order], "log2(Cy5/Cy3)"
     if study.intensities is None:
         values, label = values - row_means(values)[:, None], "log2 value minus the feature's mean"

@@ -39,7 +39,7 @@ def _accuracy(draws: Draws) -> Plot:
     for axes, genes, gamma in zip(row, ritchie.GENES_SEEN, draws["gamma"][0], strict=True):
         axes.axline((0, 0), slope=1, color=INK, lw=0.7)
         axes.plot(np.linspace(-1, 1, len(gamma)), gamma, "o", color=BLUE)
-        axes.set(title=f"after {genes:,} genes", xlabel="true log variance")
+        axes.set(title=f"after {genes:,} genes", xlabel="true log variance", xticks=[-1, 0, 1])
     row[0].set_ylabel("estimated log variance")
     caption = "The gene-by-gene estimates of the first data set close in on the line."
     return Plot("ritchie_accuracy", "Ritchie, Figure 7", caption, figure)

@@ -65,7 +65,9 @@ def assess(study: Study, probes: Study | None, design: dict[str, Any], weights: 
     ma: tuple[Matrix, Matrix]
     if study.intensities is None:
         reference = sorted_median(values[rows], axis=1)[:, None]
-        ma = (values[rows][:, shown] + reference) / 2, values[rows][:, shown] - reference
+        m = values[rows][:, shown] - reference
+        # Ratios spread so little that an array's own noise in A would tilt its cloud.
+        ma = reference + m * (0.5 if study.has_intensity else 0), m
     else:
         ma = study.intensities[rows][:, shown], values[rows][:, shown]
     placed, spatial = probes or study, None
