@@ -82,8 +82,8 @@ def _without_row_numbers(table: Table, samples: list[str]) -> Table:
     if not any(first == list(map(str, range(start, start + count))) for start in (0, 1)):
         if is_id and any("." in cell for cell in table.text(1)[:50]) and table.is_numeric(1):
             raise InputError(
-                f'{table.path}: the rows have one cell more than the header, and its column "{table.header[1]}" '
-                "would hold measurements. Give every column a name."
+                f"{table.path}: the rows have one cell more than the header, and its column "
+                f'"{table.header[1]}" would hold measurements. Give every column a name.'
             )
         return table
     if not is_id and table.is_numeric(1):
