@@ -104,6 +104,19 @@ def test_bad_input_ends_with_its_cause_and_leaves_no_result(folder, spoil, cause
     assert not list(folder.glob("results/*.*"))
 
 
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"samples: a\nsamples: b\n", 'line 2 repeats the key "samples"'),
+        (b"input:\n\tformat: geo\n", "line 2: is not valid YAML"),
+        ("samples: a\n".encode("utf-16"), "UTF-8"),
+    ],
+)
+def test_an_unreadable_config_file_is_named(folder, content, cause):
+    (folder / "mine.yaml").write_bytes(content)
+    assert cause in run(folder, "--configfile", "mine.yaml", ok=False).splitlines()[-1]
+
+
 def test_the_demo_needs_asking_for_and_never_replaces_a_study(folder):
     assert "probewise init" in run(folder, ok=False).splitlines()[-1]
     configure(folder, matrix_study(folder)[0])

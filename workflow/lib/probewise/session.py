@@ -60,9 +60,14 @@ class Run:
 def check_config_files(paths: Iterable[str | Path]) -> None:
     """Give a config that cannot be read a message of ours, before Snakemake meets it."""
     from probewise.formats.settings import read_settings
+    from probewise.formats.source import encoding_of, read_bytes
 
     for path in paths:
         read_settings(Path(path))
+        if encoding_of(read_bytes(path)) != "utf-8":
+            raise InputError(
+                f"{path}: Snakemake reads a --configfile only as UTF-8. Save it as that."
+            )
 
 
 @contextmanager
