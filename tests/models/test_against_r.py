@@ -62,6 +62,20 @@ def test_normexp_and_normalisation_equal_limmas(method):
     assert_allclose(array.values, read(path)[method], atol=1e-4)
 
 
+def test_one_colour_normexp_and_quantiles_equal_limmas():
+    path, options = (
+        FIXTURES / "two_colour.tsv.gz",
+        {"background": "auto", "offset": 50, "normalize": "auto"},
+    )
+    sources = [
+        {"format": "columns", "columns": {"red": c, "red_background": c + "b"}} for c in "RG"
+    ]
+    unset = {"replicate_column": None, "probeset_column": None, "exclude": {}}
+    batches = [spotted.read_batch([path], source | unset, options) for source in sources]
+    result, _ = spotted.assemble(batches, {}, None, ["R", "G"])
+    assert_allclose(result.study.values, read(path).filter(like="one_colour"), atol=1e-4)
+
+
 def test_rma_and_mas5_equal_affys(tmp_path):
     cells, expected = (
         read(FIXTURES / "chip_cells.tsv.gz", None),

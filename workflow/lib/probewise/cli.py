@@ -7,7 +7,7 @@ import threading
 from collections.abc import Sequence
 from pathlib import Path
 
-from probewise import SNAKEFILE, WORKFLOW_ROOT, InputError, __version__, session
+from probewise import SNAKEFILE, WORKFLOW_ROOT, InputError, __version__, launch
 
 _RUN_HELP = """usage: probewise run [TARGET ...] [SNAKEMAKE OPTION ...]
 
@@ -128,9 +128,9 @@ def run(arguments: list[str]) -> None:
         raise InputError(f"Snakemake cannot use these arguments: {error}") from None
     if options.cores is None and options.jobs is None:
         options.cores = parser.parse_args(["--cores", "all"]).cores
-    session.check_config_files(options.configfile or [])
+    launch.check_config_files(options.configfile or [])
     folder = Path(options.directory or ".")
-    with session.running(folder, exclusive=not options.dryrun) as this_run:
+    with launch.running(folder, exclusive=not options.dryrun) as this_run:
         try:
             succeeded = args_to_api(options, parser)
         except Exception as error:

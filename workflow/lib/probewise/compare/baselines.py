@@ -29,7 +29,7 @@ def sam(fit: LinearFit) -> Vector:
         spreads = [np.median(np.abs(part - np.median(part))) for part in statistics]
         return float(ratio(np.std(spreads), np.mean(spreads), np.inf))
 
-    offset = min(np.quantile(error[known], np.linspace(0, 1, 21)), key=unevenness)
+    offset = min(np.quantile(error[known], np.linspace(0, 1, 21)).tolist(), key=unevenness)
     return ratio(fit.estimate, error + offset)
 
 

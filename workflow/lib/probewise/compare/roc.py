@@ -51,8 +51,8 @@ def score_table(rankings: dict[str, Ranking], truth: Mask, fdr: float) -> dict[s
         calls = [np.nan] * 3
         if ranking.fdr is not None:
             called = ranking.fdr <= fdr
-            false = (called & ~truth).sum()
-            calls = [called.sum(), false, false / max(called.sum(), 1)]
+            count, false = int(called.sum()), int((called & ~truth).sum())
+            calls = [count, false, false / max(count, 1)]
         rows.append(areas + calls)
     names = [
         *(f"auc_{limit}" for limit in FALSE_POSITIVES),

@@ -46,12 +46,11 @@ def median_normalize(log_values: Matrix) -> None:
     log_values -= medians - medians[~np.isnan(medians)].mean()
 
 
-def log2_in_place(values: Matrix) -> int:
-    """Take logs. Values that have none become missing; return how many did."""
+def drop_nonpositive(values: Matrix) -> int:
+    """Make the values that have no log missing, and return their number."""
     lost = 0
     for column in values.T:
         unusable = column <= 0
         lost += int(unusable.sum())
         column[unusable] = np.nan
-        np.log2(column, out=column)
     return lost

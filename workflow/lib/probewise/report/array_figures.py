@@ -52,7 +52,7 @@ def _weights(arrays: Arrays, weights: Weights, quality: Quality) -> Plot:
         extra = [(ticks, "from the probes")]
     level_line(axes, 1)
     axes.set_yscale("log", base=2)
-    axes.set_ylim(min(shown.min() / 1.3, 0.45), max(shown.max() * 1.3, 2.2))
+    axes.set_ylim(min(float(shown.min()) / 1.3, 0.45), max(float(shown.max()) * 1.3, 2.2))
     axes.yaxis.set_major_formatter("{x:.3g}")
     axes.set(ylabel="array weight", xlim=(-0.7, len(weight) - 0.3))
     arrays.label(axes)

@@ -102,7 +102,7 @@ def _agreement(results: ContrastResults, fdr: float) -> Plot:
     figure, (axes,) = panels(height=3.3)
     called = np.array([test.scores.fdr <= fdr for test in results.tests.values()], dtype=int)
     shared, names = called @ called.T, [METHOD_NAMES[method] for method in results.tests]
-    lowest = min(results.agreement.min(), 0.8)
+    lowest = min(float(results.agreement.min()), 0.8)
     heat_map(
         axes, results.agreement, "rank correlation of statistics", cmap="Blues", vmin=lowest, vmax=1
     )

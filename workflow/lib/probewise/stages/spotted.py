@@ -21,7 +21,7 @@ from probewise.stages.steps import (
     Preprocessed,
     Steps,
     fingerprint,
-    normalize_logs,
+    normalize_channel,
     quantiles,
     warn_of_copies,
 )
@@ -197,7 +197,7 @@ def assemble(
     weights = np.column_stack([array.weights for array in arrays])
     intensities = None
     if reference.intensity is None:
-        normalize_logs(values, reference.steps.normalize)
+        normalize_channel(np.exp2(values, out=values), reference.steps)
     else:
         intensities = np.column_stack([a.intensity for a in arrays if a.intensity is not None])
         if reference.steps.normalize == "quantile":

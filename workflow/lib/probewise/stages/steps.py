@@ -10,7 +10,7 @@ from probewise import notes
 from probewise.arrays import Matrix, Vector, thinned
 from probewise.errors import InputError, counted, listed
 from probewise.formats.source import Source
-from probewise.preprocess.normalize import log2_in_place, median_normalize, quantile_normalize
+from probewise.preprocess.normalize import drop_nonpositive, median_normalize, quantile_normalize
 from probewise.study import Study
 
 QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
@@ -68,11 +68,6 @@ def quantiles(column: Vector, log: bool = False) -> Vector:
     return np.quantile(sample, QUANTILES) if len(sample) else np.full(len(QUANTILES), np.nan)
 
 
-def take_logs(values: Matrix) -> None:
-    if lost := log2_in_place(values):
-        notes.warn(f"{counted(lost, 'value')} of zero or less have no log and became missing.")
-
-
 def normalize_logs(values: Matrix, method: str) -> None:
     if method == "quantile":
         quantile_normalize(values)
@@ -82,12 +77,14 @@ def normalize_logs(values: Matrix, method: str) -> None:
 
 def normalize_channel(values: Matrix, steps: Steps) -> None:
     """Turn linear one-channel values into normalised log2 values, in place."""
-    # RMA matches quantiles before the log; everything else does so after it.
-    before_log = steps.background == "rma" and steps.normalize == "quantile"
-    if before_log:
+    if lost := drop_nonpositive(values):
+        notes.warn(f"{counted(lost, 'value')} of zero or less have no log and became missing.")
+    # RMA and limma both match quantiles before taking logs.
+    if steps.normalize == "quantile":
         quantile_normalize(values)
-    take_logs(values)
-    normalize_logs(values, "none" if before_log else steps.normalize)
+    np.log2(values, out=values)
+    if steps.normalize == "median":
+        median_normalize(values)
 
 
 def fingerprint(values: Matrix) -> str:
