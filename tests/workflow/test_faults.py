@@ -39,7 +39,9 @@ def fresh(finished, tmp_path):
 
 def assert_nothing_partial(folder, finished):
     assert tables(folder).items() <= tables(finished).items()
-    assert not (folder / "results/report.html").exists()
+    # On a busy machine the last job can finish before the signal arrives.
+    page = folder / "results/report.html"
+    assert not page.exists() or page.read_bytes() == (finished / "results/report.html").read_bytes()
 
 
 def assert_resumes(folder, finished):
