@@ -93,12 +93,12 @@ def within_arrays(
     lift = 0.0 if shared_intensity else within
     moments = bin_moments(grid, x, z + lift)
     require_spread(moments)
-    eta2, density = smooth(grid, moments, bandwidth)
+    eta2 = smooth(grid, moments, bandwidth)
     if shared_intensity:
-        return VarianceFunction(grid, eta2 / (1 - rho0), density, rho0)
+        return VarianceFunction(grid, eta2 / (1 - rho0), rho0)
     s2 = within / (1 - rho0)
     variance, rho = _correct(eta2 - lift, moments[0] / moments[0].sum(), rho0 * s2, s2)
-    return VarianceFunction(grid, variance, density, rho)
+    return VarianceFunction(grid, variance, rho)
 
 
 def _correct(eta2: Vector, shares: Vector, covariance: float, s2: float) -> tuple[Vector, float]:

@@ -27,8 +27,6 @@ class VarianceFunction:
 
     intensity: Vector
     variance: Vector
-    density: Vector
-    """The relative density of the data along the grid."""
     correlation: float = 0.0
     """rho, between the replicate spots of one array."""
 
@@ -42,14 +40,13 @@ def bin_moments(grid: Vector, x: Vector, z: Vector) -> Matrix:
     return np.array([bins.sums(), bins.sums(z), bins.sums(z * z)])
 
 
-def smooth(grid: Vector, moments: Matrix, bandwidth: float) -> tuple[Vector, Vector]:
-    """Return the local linear regression of binned Z (eq. 5, 10), and the density of X.
+def smooth(grid: Vector, moments: Matrix, bandwidth: float) -> Vector:
+    """Return the local linear regression of binned Z (eq. 5, 10).
 
     Z can be negative, and so can its smooth where data are sparse. There the window widens until
     the estimate is positive and its standard error is under a quarter of it.
     """
     offsets, step = grid[None, :] - grid[:, None], grid[1] - grid[0]
-    overall = moments[1].sum() / moments[0].sum()
     widths = np.full(len(grid), max(bandwidth, 2 * step))
     pending = np.arange(len(grid))
     while len(pending) and widths.max() < 4 * max(grid[-1] - grid[0], bandwidth):
@@ -58,10 +55,9 @@ def smooth(grid: Vector, moments: Matrix, bandwidth: float) -> tuple[Vector, Vec
     # Widths that change gradually keep the curve smooth.
     widths = (widths[None, :] - 0.5 * np.abs(offsets)).max(axis=1)
     curve, reliable = _local_linear(offsets, widths, moments)
-    if reliable.any():
-        curve = np.interp(grid, grid[reliable], curve[reliable])
-    density = _tricube(offsets / max(bandwidth, step)) @ moments[0]
-    return curve if reliable.any() else np.full(len(grid), overall), density / density.max()
+    if not reliable.any():
+        return np.full(len(grid), moments[1].sum() / moments[0].sum())
+    return np.interp(grid, grid[reliable], curve[reliable])
 
 
 def _local_linear(offsets: Matrix, widths: Vector, moments: Matrix) -> tuple[Vector, Mask]:
@@ -130,7 +126,7 @@ def across_arrays(
         )
     first, last = np.flatnonzero(moments[0] > 1e-9)[[0, -1]]
     covered = slice(min(first, GRID - 2), max(last, first + 1) + 1)
-    return VarianceFunction(grid[covered], *smooth(grid[covered], moments[:, covered], bandwidth))
+    return VarianceFunction(grid[covered], smooth(grid[covered], moments[:, covered], bandwidth))
 
 
 def _unmixing(model: LinearModel) -> Matrix | None:
@@ -147,6 +143,4 @@ def _unmixing(model: LinearModel) -> Matrix | None:
 def constant(variance: VarianceFunction, intensity: Vector) -> VarianceFunction:
     """Stretch a function that was fitted to a single intensity over the given ones."""
     grid = spanning(intensity[~np.isnan(intensity)], 2)
-    return VarianceFunction(
-        grid, np.full(2, variance.variance[0]), np.ones(2), variance.correlation
-    )
+    return VarianceFunction(grid, np.full(2, variance.variance[0]), variance.correlation)

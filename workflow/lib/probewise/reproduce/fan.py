@@ -75,7 +75,7 @@ _UNKNOWN_POOLING = (
 def _smoothed(x: Matrix, z: Matrix, at: Matrix = POINTS, lift: float = 0) -> Matrix:
     grid = spanning(x, GRID)
     return np.interp(
-        at, grid, smooth(grid, bin_moments(grid, x.ravel(), z.ravel() + lift), 1.0)[0] - lift
+        at, grid, smooth(grid, bin_moments(grid, x.ravel(), z.ravel() + lift), 1.0) - lift
     )
 
 
