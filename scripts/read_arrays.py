@@ -6,7 +6,6 @@ from probewise.formats.layout import Layout
 from probewise.formats.storage import load, save
 from probewise.job import job
 from probewise.stages import affymetrix, spotted
-from probewise.stages.steps import Steps
 
 snakemake: Any
 
@@ -17,7 +16,7 @@ with job(snakemake):
         snakemake.params.options,
     )
     if source["format"] == "affymetrix":
-        layout, steps = load(snakemake.input.chip, Layout), Steps.of(options, "rma", "quantile")
+        layout, steps = load(snakemake.input.chip, Layout), affymetrix.steps_of(options)
         save(affymetrix.read_batch(files, layout, steps), snakemake.output.batch)
     else:
         save(spotted.read_batch(files, source, options), snakemake.output.batch)

@@ -17,7 +17,6 @@ from probewise.formats.storage import save
 from probewise.stages import affymetrix, spotted
 from probewise.stages.normalize import gather
 from probewise.stages.plan import make_plan
-from probewise.stages.steps import Steps
 
 PROBEWISE = str(Path(sys.executable).with_name("probewise"))
 SNAKEMAKE = str(Path(sys.executable).with_name("snakemake"))
@@ -74,7 +73,7 @@ def prepare(config, scratch=Path()):
             affymetrix.check_arrays(plan.files, layout, inputs.layout)
             save(layout, inputs.chip)
             save(
-                affymetrix.read_batch(plan.files, layout, Steps.of(options, "rma", "quantile")),
+                affymetrix.read_batch(plan.files, layout, affymetrix.steps_of(options)),
                 inputs.batches[0],
             )
         elif plan.files:

@@ -24,7 +24,7 @@ class Ranking:
     @classmethod
     def of(cls, result: Scores | Vector) -> "Ranking":
         if isinstance(result, Scores):
-            return cls(result.ranking()[: (~np.isnan(result.p_value)).sum()], result.fdr)
+            return cls(result.tested(), result.fdr)
         return cls(np.argsort(-np.abs(result), kind="stable")[: (~np.isnan(result)).sum()])
 
 

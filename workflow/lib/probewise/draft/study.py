@@ -12,6 +12,7 @@ from probewise.errors import InputError, counted, listed
 from probewise.formats.cel import read_chip
 from probewise.formats.geo import read_series
 from probewise.formats.identifiers import made_unique
+from probewise.formats.layout import bare_name
 from probewise.formats.sheet import sample_name
 from probewise.stages.spotted import READERS
 
@@ -75,8 +76,7 @@ def _affymetrix(paths: list[Path], layouts: list[Path]) -> Draft:
     chips = [read_chip(path) for path in paths]
     (chip, _), *others = Counter(chips).most_common()
     paths = [path for path, own in zip(paths, chips, strict=True) if own == chip]
-    plain = re.sub(r"[\W_]", "", chip.name).lower()
-    layouts = sorted(layouts, key=lambda path: plain not in re.sub(r"[\W_]", "", path.name).lower())
+    layouts = sorted(layouts, key=lambda path: bare_name(chip.name) not in bare_name(path.name))
     source = {"format": "affymetrix", "layout": str(layouts[0]) if layouts else None}
     found = f"{counted(len(paths), _NAMES['affymetrix'])} of type {chip}"
     draft = Draft(found, source, _sheet(paths, "group"), [_FILL_GROUP])

@@ -100,6 +100,11 @@ def _read_probe_table(path: Source) -> Layout:
     return Layout("", 0, 0, names, sets[order], pm, np.full_like(pm, -1))
 
 
+def bare_name(name: str) -> str:
+    """Return a name without case or punctuation, under which HG_U95A and hg-u95a are one chip."""
+    return re.sub(r"[\W_]", "", name).lower()
+
+
 def check_fit(layout: Layout, chip: Chip, path: Source) -> None:
     """Refuse a layout of another size than the arrays, and warn of another name."""
     columns, rows = (layout.columns, layout.rows) if layout.columns else layout.pm.max(axis=0) + 1
@@ -116,7 +121,7 @@ def check_fit(layout: Layout, chip: Chip, path: Source) -> None:
         )
     # Only a text CDF names its chip; for the others the file's name is the only clue.
     name = layout.name or re.split(r"[/\\]", str(path))[-1]
-    plain_name, plain_chip = (re.sub(r"[\W_]", "", text).lower() for text in (name, chip.name))
+    plain_name, plain_chip = bare_name(name), bare_name(chip.name)
     if layout.name and chip.name and plain_name != plain_chip:
         notes.warn(
             f'{path}: the layout calls itself "{name}" and the CEL files are "{chip.name}". '

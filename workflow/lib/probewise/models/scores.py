@@ -28,6 +28,10 @@ class Scores:
         """Return the features strongest first, the untested last."""
         return np.lexsort((-np.abs(self.statistic), self.p_value))
 
+    def tested(self) -> Index:
+        """Return the features that have a p-value, strongest first."""
+        return self.ranking()[: (~np.isnan(self.p_value)).sum()]
+
 
 def benjamini_hochberg(p_value: Vector) -> Vector:
     """Return the false discovery rate over the features that were tested."""

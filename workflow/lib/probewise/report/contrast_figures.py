@@ -31,7 +31,7 @@ HEAT_MAP_ROWS = 30
 
 def draw(study: Study, results: ContrastResults, groups: list[str], fdr: float) -> Iterator[Plot]:
     scores, method = results.tests[results.lead].scores, METHOD_NAMES[results.lead]
-    top = scores.ranking()[: min(HEAT_MAP_ROWS, (~np.isnan(scores.p_value)).sum())]
+    top = scores.tested()[:HEAT_MAP_ROWS]
     names = [short(name, 28) for name in study.names()[top]]
     yield _volcano(scores, fdr, method, top, names)
     yield _ma(study, scores, fdr)

@@ -51,7 +51,7 @@ def gene_data(
     study: "Study", contrasts: list["Scores"], groups: list[str], weights: Vector, fdr: float
 ) -> dict[str, Any]:
     """Return the strongest features of each contrast, with their values on every array."""
-    rankings = [scores.ranking()[: (~np.isnan(scores.p_value)).sum()] for scores in contrasts]
+    rankings = [scores.tested() for scores in contrasts]
     best_rank = np.full(len(study.features), np.inf)
     for ranking in rankings:
         best_rank[ranking] = np.minimum(best_rank[ranking], np.arange(len(ranking)))

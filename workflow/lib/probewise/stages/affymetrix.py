@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -32,6 +33,11 @@ class CelBatch:
     """Background-corrected, linear."""
     raw_quantiles: Matrix
     mas5: Matrix | None
+
+
+def steps_of(options: dict[str, Any]) -> Steps:
+    """Return the config's steps, with RMA's where it says auto."""
+    return Steps.of(options, "rma", "quantile")
 
 
 def check_arrays(files: Sequence[Source], layout: Layout, layout_path: Source) -> Chip:

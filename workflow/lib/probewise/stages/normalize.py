@@ -12,7 +12,7 @@ from probewise.formats.layout import Layout
 from probewise.formats.storage import load
 from probewise.models.linear import observed
 from probewise.stages import affymetrix, features, matrices, spotted
-from probewise.stages.steps import Preprocessed, Steps, quantiles
+from probewise.stages.steps import Preprocessed, quantiles
 from probewise.study import Distributions
 
 
@@ -27,7 +27,7 @@ def gather(
     controls = None
     if source["format"] == "affymetrix":
         cels = (load(path, affymetrix.CelBatch) for path in inputs.batches)
-        steps = Steps.of(options, "rma", "quantile")
+        steps = affymetrix.steps_of(options)
         result = affymetrix.assemble(cels, load(inputs.chip, Layout), samples, steps)
     elif source["format"] in spotted.READERS:
         scans = (load(path, spotted.SpotBatch) for path in inputs.batches)
