@@ -18,6 +18,7 @@ from probewise.compare.rankings import Ranking, rank_by_all
 from probewise.compare.roc import curve
 from probewise.core import parallel
 from probewise.core.arrays import Mask, Vector
+from probewise.models.methods.method import Options
 from probewise.models.scores import Scores
 from studies import DATA, load
 
@@ -140,7 +141,7 @@ def _pair(letters: tuple[str, str]) -> dict[str, float]:
     ]
     arrays = Arrays(real.summaries.values[:, np.concatenate(sides)])
     model = league.fitted(arrays, league.two_groups(*map(len, sides)))
-    rankings = rank_by_all(model, None, CONTRAST, league.DEFAULTS)
+    rankings = rank_by_all(model, None, CONTRAST, Options())
     return {name: area(ranking, real.truth, 100) for name, ranking in rankings.items()}
 
 

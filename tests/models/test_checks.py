@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 import probewise as pw
-from probewise.compare.league import DEFAULTS, Arrays, fitted
+from probewise.compare.league import Arrays, fitted
 from probewise.models import ascent
 from probewise.models.diagnostics import dispersion, prior_fit
 from probewise.models.linear import LinearModel, fit_linear
 from probewise.models.methods.lead import leading_test
+from probewise.models.methods.method import Options
 from probewise.models.methods.verdicts import Check, check_prior
 from probewise.models.methods.z_test import check_dispersion
 from probewise.models.moderated_t import moment_prior
@@ -75,6 +76,8 @@ def test_a_test_that_is_too_liberal_does_not_lead():
 def test_the_z_tests_failure_is_a_warning_only_if_it_was_asked_for(by_name, caplog):
     model = fitted(Arrays(features(np.random.default_rng(3), DESIGN)), DESIGN)
     question = Question("b_vs_a", np.array([0.0, 1]), ["moderated_t", "z_test"], by_name)
-    results = run_tests(model, prepare_tests(model, question.methods, DEFAULTS), question, DEFAULTS)
+    results = run_tests(
+        model, prepare_tests(model, question.methods, Options()), question, Options()
+    )
     assert results.tests["z_test"].check.verdict == "failed"
     assert ("z-test is too liberal" in caplog.text) == by_name

@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from probewise.compare.league import DEFAULTS, Arrays, fitted
+from probewise.compare.league import Arrays, fitted
 from probewise.config import schema
 from probewise.models.methods import METHODS
+from probewise.models.methods.method import Options
 from probewise.models.methods.verdicts import VERDICTS
 from probewise.models.projection import RandomBlocks
 from probewise.models.variance_function import across_arrays
@@ -64,8 +65,7 @@ def regulated_model():
 
 
 def run(name, model, contrast=CONTRAST, **options):
-    method, options = METHODS[name], replace(DEFAULTS, **options)
-    return method.run(model, method.prepare(model, options), contrast, options)
+    return METHODS[name].test(model, contrast, Options(**options))
 
 
 def assert_uniform(p_value):

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import probewise as pw
-from probewise.compare.league import CONTRAST, DEFAULTS, Arrays, fitted, play, two_groups
+from probewise.compare.league import CONTRAST, Arrays, fitted, play, two_groups
 from probewise.models.methods import METHODS
+from probewise.models.methods.method import Options
 from probewise.simulate.tissue import tissue
 from support.studies import features, probes
 
@@ -27,7 +28,7 @@ def test_guarded_weights_differ_from_the_published_only_where_genes_are_correlat
         model = fitted(Arrays(values), design)
         published, guarded = np.log([model.linear.array_weights, model.guarded_weights])
         assert (np.ptp(guarded) < 0.8 * np.ptp(published)) == misled
-        check = METHODS["moderated_t"].run(model, None, CONTRAST, DEFAULTS).check
+        check = METHODS["moderated_t"].test(model, CONTRAST, Options()).check
         assert (check.liberal, check.verdict) == (misled, "doubtful" if misled else "sound")
 
 

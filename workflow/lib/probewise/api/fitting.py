@@ -7,14 +7,12 @@ import pandas as pd
 
 from probewise.api.arguments import Arguments, one_of
 from probewise.core import notes
-from probewise.core.arrays import Index
-from probewise.models.array_weights import estimate_array_weights
-from probewise.models.consensus import block_correlation, require_estimable
+from probewise.core.arrays import Index, group_medians, row_means
+from probewise.models.consensus import require_estimable
 from probewise.models.covariances import COVARIANCES
 from probewise.models.fitted import FittedModel
-from probewise.models.guarded_weights import guard
+from probewise.models.fitting import Estimation, fit_model
 from probewise.models.linear import observed
-from probewise.models.merged_spots import gene_means, merge_spots
 from probewise.preprocess.summarize import summarize_sets
 
 
@@ -22,61 +20,65 @@ from probewise.preprocess.summarize import summarize_sets
 class Fitted:
     model: FittedModel
     features: pd.Index
-    spot_correlation: float | None
+    spot_correlation: float | None = None
 
 
-def fit(
+def fit_rows(
     given: Arguments,
     intensity: Any,
     block: Any,
-    replicates: Any,
-    estimate_weights: bool,
-    guard_weights: bool = False,
+    replicates: Any = None,
+    covariance: str | None = None,
 ) -> Fitted:
-    linear, means, features, spots = given.model, given.intensity(intensity), given.features, None
-    published = None
-    if estimate_weights and not given.has_array_weights:
-        published = estimate_array_weights(linear.values, linear.design, linear.spot_weights)
-        linear = replace(linear, array_weights=published.weights)
-    unmerged = linear
+    """Fit the rows of y. Only a `covariance` of LMW calls for array weights to be estimated."""
+    genes, features = None, given.features
     if replicates is not None:
         genes, features = given.row_groups(replicates, "replicates", "gene", "rows")
-        linear, spots = merge_spots(linear, genes)
-        means = gene_means(means[:, None], genes)[:, 0]
-    if block is not None:
-        codes = given.array_levels(block, "block")
-        if len(set(codes)) == len(codes):
-            notes.warn("No two arrays share a block, so block plays no part.")
-        else:
-            require_estimable(linear.design, codes, "block")
-            linear = replace(linear, random=block_correlation(linear, codes))
-    guarded = None
-    if published and published.method != "equal" and guard_weights:
-        guarded = guard(replace(unmerged, random=linear.random), published).weights
-    return Fitted(FittedModel(linear, means, guarded_weights=guarded), features, spots)
+    how = replace(_estimation(given, block, covariance), genes=genes)
+    model, weights = fit_model(FittedModel(given.model, given.intensity(intensity)), how)
+    return Fitted(model, features, weights.correlations.spots)
 
 
-def fit_under(
-    given: Arguments, intensity: Any, block: Any, replicates: Any, covariance: str
+def fit_sets(given: Arguments, sets: Index, names: pd.Index, block: Any, covariance: str) -> Fitted:
+    """Fit the sets' median-polish summaries, and the probes under the summaries' weights."""
+    probes = FittedModel(given.model, given.intensity(), sets=sets)
+    values = summarize_sets(observed(given.model.values, given.model.spot_weights), sets)
+    summaries = replace(given.model, values=values, spot_weights=None)
+    model = FittedModel(summaries, row_means(values), probes=probes)
+    return Fitted(fit_model(model, _estimation(given, block, covariance))[0], names)
+
+
+def fit_probes(
+    given: Arguments, sets: Index, names: pd.Index, block: Any, covariance: str
 ) -> Fitted:
-    """Estimate the array weights that this covariance of LMW needs, unless they are given."""
-    one_of(covariance, COVARIANCES, "covariance")
-    return fit(
-        given, intensity, block, replicates, covariance != "full", covariance != "array_weights"
+    """Fit what PLW needs. Under a published covariance that is no summary at all."""
+    if covariance in ("full", "array_weights"):
+        probes = replace(fit_rows(given, None, block, None, covariance).model, sets=sets)
+    else:
+        below = fit_sets(given, sets, names, block, covariance).model.probes
+        assert below
+        probes = below
+    return Fitted(
+        replace(probes, intensity=group_medians(probes.intensity, sets), probes=probes), names
     )
 
 
-def fit_sets(
-    given: Arguments, codes: Index, names: pd.Index, block: Any, covariance: str
-) -> tuple[Fitted, FittedModel]:
-    """Return the fit of the sets' median-polish summaries, and that of their probes."""
-    probes = given.model
-    values = summarize_sets(observed(probes.values, probes.spot_weights), codes)
-    summaries = replace(probes, values=values, spot_weights=None)
-    sets = fit_under(replace(given, model=summaries, features=names), None, block, None, covariance)
-    below = fit(given, None, block, None, estimate_weights=False).model
-    # The probes share the sets' weights, as their own would overlook a sample's biology.
-    linear = replace(below.linear, array_weights=sets.model.linear.array_weights)
-    return sets, replace(
-        below, linear=linear, guarded_weights=sets.model.guarded_weights, sets=codes
+def _estimation(given: Arguments, block: Any, covariance: str | None) -> Estimation:
+    if covariance is not None:
+        one_of(covariance, COVARIANCES, "covariance")
+    needs_weights = covariance not in (None, "full") and not given.has_array_weights
+    return Estimation(
+        method="reml" if needs_weights else "given",
+        guard=covariance != "array_weights",
+        probe_weights=False,
+        blocks=None if block is None else _blocks(given, block),
     )
+
+
+def _blocks(given: Arguments, block: Any) -> Index | None:
+    codes = given.array_levels(block, "block")
+    if len(set(codes)) == len(codes):
+        notes.warn("No two arrays share a block, so block plays no part.")
+        return None
+    require_estimable(given.model.design, codes, "block")
+    return codes

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from probewise.api.arguments import aligned, check_arguments
-from probewise.api.fitting import fit
+from probewise.api.fitting import fit_rows
 from probewise.core import notes
 from probewise.errors import InputError
 from probewise.models.gene_sets import competitive_test, evidence
@@ -66,7 +66,7 @@ def gene_sets(
         or len(names) != len(given.features)
     ):
         raise InputError(f"genes must name the gene of each of the {len(given.features)} rows.")
-    model = fit(given, intensity, block, None, estimate_weights=False).model
+    model = fit_rows(given, intensity, block).model
 
     order = by_merit(observed(model.linear.values, model.linear.spot_weights), model.intensity)
     ranked = pd.Series(pd.Index(names, tupleize_cols=False).to_flat_index()).iloc[order].dropna()

@@ -14,16 +14,14 @@ import numpy as np
 import pandas as pd
 
 from probewise.api.arguments import Arguments, check_arguments
-from probewise.api.fitting import Fitted, fit, fit_sets, fit_under
-from probewise.core.arrays import Matrix, Vector, group_medians
+from probewise.api.fitting import Fitted, fit_probes, fit_rows, fit_sets
+from probewise.core.arrays import Matrix, Vector
 from probewise.errors import InputError
-from probewise.models import covariances
-from probewise.models.fitted import FittedModel
-from probewise.models.lmw import Choice, Lmw
+from probewise.models.lmw import Choice
+from probewise.models.methods import METHODS
+from probewise.models.methods.method import Options, Outcome
 from probewise.models.moderated_t import moderated_t as moderate
-from probewise.models.plw import plw as summarize_tests
-from probewise.models.pooled import pool
-from probewise.models.prior import Prior, choose_knots
+from probewise.models.prior import Prior
 from probewise.models.scores import Scores
 
 
@@ -42,12 +40,20 @@ class Tested:
 
 
 def _tested(scores: Scores, fitted: Fitted, prior: Prior, choice: Choice | None = None) -> Tested:
-    table, random = (
-        _table(scores, fitted.model.intensity, fitted.features),
-        fitted.model.linear.random,
+    random = fitted.model.linear.random
+    return Tested(
+        table=_table(scores, fitted.model.intensity, fitted.features),
+        prior=prior,
+        choice=choice,
+        correlation=random.correlation if random else fitted.spot_correlation,
+        spot_correlation=fitted.spot_correlation,
     )
-    correlation = random.correlation if random else fitted.spot_correlation
-    return Tested(table, prior, choice, None, correlation, fitted.spot_correlation)
+
+
+def _run(name: str, fitted: Fitted, question: Matrix, options: Options) -> tuple[Tested, Outcome]:
+    outcome = METHODS[name].test(fitted.model, question, options)
+    assert outcome.prior
+    return _tested(outcome.scores, fitted, outcome.prior, outcome.choice), outcome
 
 
 def _table(scores: Scores, intensity: Vector, features: pd.Index) -> pd.DataFrame:
@@ -84,26 +90,12 @@ def moderated_t(
     """
     given = check_arguments(y, design, weights)
     question = _question(given, contrast, min_log2_fc)
-    fitted = fit(given, intensity, block, replicates, estimate_weights=False)
+    fitted = fit_rows(given, intensity, block, replicates)
     model = fitted.model
     test = moderate(
         model.estimate(question), model.intensity if trend else None, robust, min_log2_fc
     )
     return _tested(test.scores, fitted, test.prior)
-
-
-def _locally_moderated(
-    model: FittedModel,
-    question: Matrix,
-    knots: Sequence[float] | None,
-    covariance: str,
-    robust: bool,
-) -> Lmw:
-    most = covariances.SUMMARY_KNOTS if model.sets is None else covariances.PROBE_KNOTS
-    priors = covariances.fit_priors(
-        model, choose_knots(knots, model.intensity, most), covariance, robust
-    )
-    return covariances.lmw(model, question, priors)
 
 
 def lmw(
@@ -129,9 +121,9 @@ def lmw(
     """
     given = check_arguments(y, design, weights)
     question = _question(given, contrast, min_log2_fc)
-    fitted = fit_under(given, intensity, block, replicates, covariance)
-    test = _locally_moderated(fitted.model, question, knots, covariance, robust)
-    return _tested(test.scores(min_log2_fc), fitted, test.prior, test.choice)
+    options = Options(covariance=covariance, knots=knots, robust=robust, min_log2_fc=min_log2_fc)
+    fitted = fit_rows(given, intensity, block, replicates, covariance)
+    return _run("lmw", fitted, question, options)[0]
 
 
 def pooled_lmw(
@@ -155,10 +147,9 @@ def pooled_lmw(
     given = check_arguments(y, design, weights)
     codes, names = given.row_groups(probesets, "probesets", "set", "probes")
     question = _question(given, contrast, min_log2_fc)
-    sets, probes = fit_sets(given, codes, names, block, covariance)
-    pooled = pool(probes, sets.model.linear.values)
-    test = _locally_moderated(pooled.model(sets.model), question, knots, covariance, robust)
-    return _tested(pooled.unscaled(test).scores(min_log2_fc), sets, test.prior, test.choice)
+    options = Options(covariance=covariance, knots=knots, robust=robust, min_log2_fc=min_log2_fc)
+    fitted = fit_sets(given, codes, names, block, covariance)
+    return _run("pooled_lmw", fitted, question, options)[0]
 
 
 def plw(
@@ -187,16 +178,9 @@ def plw(
     question = _question(given, contrast, min_log2_fc)
     if question.ndim > 1:
         raise InputError("PLW has no F-test. Give one contrast, or use pooled_lmw.")
-    if covariance in ("full", "array_weights"):
-        fitted = replace(fit_under(given, None, block, None, covariance).model, sets=codes)
-    else:
-        fitted = fit_sets(given, codes, names, block, covariance)[1]
-    model, means = fitted.linear, fitted.intensity
-    test = _locally_moderated(fitted, question, knots, covariance, robust)
-    scores = summarize_tests(test, means, codes, min_log2_fc)
-    table = _table(scores, group_medians(means, codes), names)
-    columns = {"feature": names[codes], "log2_fc": test.fit.estimate, "statistic": test.statistic}
+    options = Options(covariance=covariance, knots=knots, robust=robust, min_log2_fc=min_log2_fc)
+    fitted = fit_probes(given, codes, names, block, covariance)
+    tested, outcome = _run("plw", fitted, question, options)
+    columns = {"feature": names[codes], **vars(outcome.probes)}
     probes = pd.DataFrame(columns, given.features.to_flat_index().rename("probe"))
-    return Tested(
-        table, test.prior, test.choice, probes, model.random.correlation if model.random else None
-    )
+    return replace(tested, probes=probes)

@@ -9,16 +9,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
-from probewise.core.arrays import Index, Mask, Matrix, Vector, row_means
-from probewise.models.array_weights import estimate_array_weights
+from probewise.core.arrays import Index, Mask, Matrix, Vector
 from probewise.models.fitted import FittedModel
-from probewise.models.guarded_weights import guard
-from probewise.models.linear import LinearModel
+from probewise.models.fitting import Estimation, fit_model, study_model
 from probewise.models.methods import METHODS
 from probewise.models.methods.lead import leading_test
-from probewise.models.methods.method import Options, Outcome
+from probewise.models.methods.method import Options
 from probewise.models.moderated_t import moderated_t
 from probewise.models.scores import Scores
+from probewise.models.study import Study
 from probewise.models.variance_function import across_arrays
 from probewise.preprocess.summarize import summarize_sets
 
@@ -27,7 +26,6 @@ EFFECT_SD = 1.2
 POOR_NOISE = 3
 FLOOD_CALLS, FLOOD_SHARE = 50, 0.2
 """A run is a flood if its false calls exceed both."""
-DEFAULTS = Options(covariance="auto", knots=None, trend=True, robust=False, min_log2_fc=0)
 CONTRAST = np.array([0.0, 1.0])
 
 
@@ -55,19 +53,13 @@ class Arrays:
 
 def fitted(arrays: Arrays, design: Matrix) -> FittedModel:
     """Fit what the workflow fits before any test, with its default settings."""
-    values = arrays.summaries()
-    published = estimate_array_weights(values, design)
-    linear = LinearModel(values, design, published.weights)
-    guarded, probes = guard(linear, published).weights, None
+    samples, values = list(map(str, range(len(design)))), arrays.summaries()
+    study = Study(samples, np.arange(len(values)), values, has_intensity=arrays.has_intensity)
+    probes = None
     if arrays.sets is not None:
-        own = estimate_array_weights(arrays.values, design).weights
-        below = LinearModel(arrays.values, design, own)
-        probes = FittedModel(below, row_means(arrays.values), True, guarded, sets=arrays.sets)
-    covariate = None if arrays.has_intensity else np.zeros_like(values)
-    variance = across_arrays(linear, covariate, 1.0)
-    return FittedModel(
-        linear, row_means(values), arrays.has_intensity, guarded, variance, covariate, probes
-    )
+        probes = Study(samples, arrays.sets, arrays.values, sets=arrays.sets)
+    model, _ = fit_model(study_model(study, probes, design), Estimation())
+    return replace(model, variance=across_arrays(model.linear, model.covariate, bandwidth=1.0))
 
 
 def two_groups(first: int, second: int) -> Matrix:
@@ -97,14 +89,12 @@ def every_test(
     model: FittedModel, contrast: Vector, variants: Iterable[str] = ()
 ) -> dict[str, Scores]:
     """Return plain limma, the lead, each test by default, and LMW under further covariances."""
-
-    def outcome(name: str, options: Options) -> Outcome:
-        return METHODS[name].run(model, METHODS[name].prepare(model, options), contrast, options)
-
     possible = [name for name, method in METHODS.items() if model.probes or not method.needs_probes]
-    tests = {name: outcome(name, DEFAULTS) for name in possible}
+    tests = {name: METHODS[name].test(model, contrast, Options()) for name in possible}
     lead, _ = leading_test({name: test.check for name, test in tests.items()})
-    tests |= {f"lmw, {c}": outcome("lmw", replace(DEFAULTS, covariance=c)) for c in variants}
+    tests |= {
+        f"lmw, {c}": METHODS["lmw"].test(model, contrast, Options(covariance=c)) for c in variants
+    }
     plain = moderated_t(
         model.unweighted.estimate(contrast), model.intensity if model.has_intensity else None
     )

@@ -36,8 +36,7 @@ def rank_by_all(
     """`raw_probes` are the intensities as scanned, which logit-t starts from, if they are known."""
 
     def tested(name: str, options: Options = options) -> Scores:
-        method = METHODS[name]
-        return method.run(model, method.prepare(model, options), contrast, options).scores
+        return METHODS[name].test(model, contrast, options).scores
 
     def published(name: str, options: Options) -> Scores | None:
         try:

@@ -80,7 +80,7 @@ def require_estimable(design: Matrix, codes: Index, name: str) -> None:
         )
 
 
-def block_correlation(model: LinearModel, codes: Index) -> RandomBlocks:
+def block_correlation(model: LinearModel, codes: Index) -> float:
     """Estimate the correlation between the arrays of one block (codes 0, 1, ...)."""
     rows = model.sample(MOST_FEATURES)
     # Complete features share one fit if they stand together.
@@ -90,4 +90,4 @@ def block_correlation(model: LinearModel, codes: Index) -> RandomBlocks:
     def deviance(rho: float) -> Vector:
         return restricted_deviance(replace(sample, random=RandomBlocks(codes, rho)))
 
-    return RandomBlocks(codes, consensus(deviance, int(np.bincount(codes).max())))
+    return consensus(deviance, int(np.bincount(codes).max()))

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from probewise.core.arrays import Index, Vector, row_dots
-from probewise.models.array_weights import ArrayWeights, estimate_array_weights
+from probewise.models.array_weights import estimate_array_weights
 from probewise.models.linear import NO_VARIANCE, LinearModel, residual_space
 
 PRIOR_WORTH = 30
@@ -24,6 +24,11 @@ class GuardedWeights:
     weights: Vector
     independent_features: float | None = None
     converged: bool = True
+
+    @property
+    def refitted(self) -> bool:
+        """False where the array weights are not estimates, and so need no guard."""
+        return self.independent_features is not None
 
 
 def independent_features(model: LinearModel) -> float:
@@ -44,15 +49,8 @@ def independent_features(model: LinearModel) -> float:
     return float(min(free * 2 * d / (d + 2) / max(unevenness, 1e-12), len(model.values)))
 
 
-def guard(
-    model: LinearModel,
-    published: ArrayWeights,
-    prior_genes: float = 10,
-    levels: Index | None = None,
-) -> GuardedWeights:
+def guard(model: LinearModel, prior_genes: float, levels: Index | None) -> GuardedWeights:
     """Refit the published weights, which are those of `model`."""
-    if published.method == "equal":
-        return GuardedWeights(published.weights)
     sample = model.subset(model.sample(MOST_FEATURES))
     worth = independent_features(sample)
     refit = estimate_array_weights(

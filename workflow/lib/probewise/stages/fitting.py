@@ -6,27 +6,22 @@ import numpy as np
 
 from probewise.config.settings import WeightSettings
 from probewise.core import notes
-from probewise.core.arrays import Matrix, Vector, row_means
+from probewise.core.arrays import Index, Matrix, Vector, row_means
 from probewise.design.model import Design
 from probewise.errors import counted, listed
-from probewise.models.array_weights import (
-    ArrayWeights,
-    estimate_array_weights,
-    indistinguishable_pairs,
-)
+from probewise.models.array_weights import indistinguishable_pairs
 from probewise.models.fitted import FittedModel
-from probewise.models.guarded_weights import guard
-from probewise.models.linear import LinearModel, column_space, fit_linear, observed
+from probewise.models.fitting import Estimation, fit_model, study_model, with_weights
+from probewise.models.linear import column_space, fit_linear, observed
 from probewise.models.merged_spots import gene_means
 from probewise.models.methods import METHODS
 from probewise.models.methods.method import Options
-from probewise.models.projection import RandomBlocks
 from probewise.models.replicate_spots import Replicates, within_arrays
-from probewise.models.results import Correlations, StudyPriors, Weights
+from probewise.models.results import StudyPriors, Weights
 from probewise.models.study import Study
 from probewise.models.validation import Validation, validation_tests
 from probewise.models.variance_function import VarianceFunction, across_arrays, constant
-from probewise.stages.correlations import in_blocks, merged
+from probewise.stages.merging import SpotGenes
 
 
 def fit_weights(
@@ -38,40 +33,26 @@ def fit_weights(
     merge_by: str | None,
 ) -> tuple[Study, Weights]:
     """Return the study that is tested, and the weights and correlations of its arrays."""
-    matrix, levels = np.array(design.matrix), None if by is None else np.array(by)
-
-    def estimate(level: Study, noun: str) -> ArrayWeights:
-        fit = fit_linear(level.model(matrix))
-        if flat := int(((fit.df > 0) & ~fit.varies).sum()):
-            notes.tell(f"{counted(flat, noun)} with no variance are kept out of the variance fits.")
-        return estimate_array_weights(
-            level.values,
-            matrix,
-            level.spot_weights,
-            method=options.method,
-            prior_genes=options.prior_genes,
-            levels=levels,
-        )
-
-    published, of_probes = estimate(study, "feature"), estimate(probes, "probe") if probes else None
-    if published.method != "equal" and by is None:
-        _note_blind_spots(matrix, study.samples)
-    tested, spots = merged(study, design, published, merge_by) if merge_by else (study, None)
-    correlations = Correlations(
-        spots, in_blocks(tested, design, published), in_blocks(probes, design, of_probes)
+    model = study_model(study, probes, np.array(design.matrix))
+    _note_constant(model, "feature")
+    if model.probes:
+        _note_constant(model.probes, "probe")
+    genes = SpotGenes.of(study, merge_by) if merge_by else None
+    how = Estimation(
+        method=options.method,
+        prior_genes=options.prior_genes,
+        levels=_codes(by),
+        blocks=_codes(design.blocks),
+        genes=genes.codes if genes else None,
     )
-    if correlations.blocks is not None:
-        notes.tell(f"Arrays of one {design.block} have a correlation of {correlations.blocks:.2f}.")
-    model = _linear(study, design, published, correlations.blocks)
-    guarded = guard(model, published, options.prior_genes, levels)
-    return tested, Weights(published, of_probes, correlations, guarded)
-
-
-def _linear(
-    study: Study, design: Design, weights: ArrayWeights, correlation: float | None
-) -> LinearModel:
-    random = None if correlation is None else RandomBlocks(np.array(design.blocks), correlation)
-    return replace(study.model(design.matrix, weights.weights), random=random)
+    model, weights = fit_model(model, how)
+    if weights.features.method != "equal" and by is None:
+        _note_blind_spots(model.linear.design, study.samples)
+    if genes:
+        study = genes.merged(study, model.linear, weights.correlations.spots)
+    if (correlation := weights.correlations.blocks) is not None:
+        notes.tell(f"Arrays of one {design.block} have a correlation of {correlation:.2f}.")
+    return study, weights
 
 
 def fitted_model(
@@ -81,20 +62,20 @@ def fitted_model(
     weights: Weights,
     variance: VarianceFunction | None = None,
 ) -> FittedModel:
-    def model(level: Study, own: ArrayWeights, correlation: float | None) -> FittedModel:
-        # The probes share the features' guarded weights: their own overlook a sample's biology.
-        guarded = None if own.method == "equal" else weights.guarded.weights
-        linear = _linear(level, design, own, correlation)
-        return FittedModel(linear, level.mean_intensity, level.has_intensity, guarded)
+    """Return the model that `fit_weights` fitted, from what earlier jobs have stored."""
+    model = study_model(study, probes, np.array(design.matrix))
+    return replace(with_weights(model, weights, _codes(design.blocks)), variance=variance)
 
-    below = None
-    if probes and weights.probes:
-        below = replace(
-            model(probes, weights.probes, weights.correlations.probe_blocks), sets=probes.sets
-        )
-    features = model(study, weights.features, weights.correlations.blocks)
-    covariate = study.variance_covariate()
-    return replace(features, variance=variance, covariate=covariate, probes=below)
+
+def _codes(levels: list[int] | None) -> Index | None:
+    return np.array(levels) if levels else None
+
+
+def _note_constant(model: FittedModel, noun: str) -> None:
+    fit = fit_linear(model.linear)
+    if constant_rows := int(((fit.df > 0) & ~fit.varies).sum()):
+        rows = counted(constant_rows, noun)
+        notes.tell(f"{rows} with no variance are kept out of the variance fits.")
 
 
 def prepare_tests(model: FittedModel, methods: list[str], options: Options) -> StudyPriors:

@@ -53,7 +53,8 @@ def prepare_priors(model: FittedModel, options: Options, most_knots: int, title:
         knots = choose_knots(options.knots, model.intensity, most_knots)
     elif options.knots:
         raise InputError("tests.knots is set, but these values have no intensity to model.")
-    if model.has_intensity and not len(knots) and options.knots != []:
+    wants_curve = options.knots is None or len(options.knots) > 0
+    if model.has_intensity and wants_curve and not len(knots):
         notes.tell(
             f"{title} uses a constant prior: there are too few features or knots for a curve."
         )

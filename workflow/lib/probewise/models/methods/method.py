@@ -1,8 +1,9 @@
 """What a test brings, and what it returns."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, cast
 
 from probewise.core.arrays import Matrix, Vector
 from probewise.models.diagnostics import PriorFit
@@ -17,11 +18,13 @@ Shared = TypeVar("Shared")
 
 @dataclass(frozen=True)
 class Options:
-    covariance: str
-    knots: list[float] | None
-    trend: bool
-    robust: bool
-    min_log2_fc: float
+    """The defaults are the workflow's."""
+
+    covariance: str = "auto"
+    knots: Sequence[float] | None = None
+    trend: bool = True
+    robust: bool = False
+    min_log2_fc: float = 0
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,10 @@ class Method(ABC, Generic[Shared]):
         self, model: FittedModel, shared: Shared, contrast: Matrix, options: Options
     ) -> Outcome:
         """Test one contrast, and check the test's assumptions."""
+
+    def test(self, model: FittedModel, contrast: Matrix, options: Options) -> Outcome:
+        """Prepare and run, for a single contrast."""
+        return self.run(model, cast(Shared, self.prepare(model, options)), contrast, options)
 
     def array_covariance(self, model: FittedModel, shared: Shared) -> Matrix | None:
         """Return the covariance of the arrays' residuals, if the test has fitted one."""

@@ -7,6 +7,7 @@ import numpy as np
 from probewise.core.arrays import Matrix
 from probewise.models.covariances import SUMMARY_KNOTS, Priors, lmw
 from probewise.models.fitted import FittedModel
+from probewise.models.linear import observed
 from probewise.models.methods.lmw import (
     array_covariance,
     outcome_of,
@@ -56,7 +57,8 @@ class PooledLmw(Method[Prepared]):
 def _polished(model: FittedModel) -> Matrix:
     """Return the median polish: the features' own values, unless those are MAS5's."""
     assert model.probes and model.probes.sets is not None
-    probes, sets, summaries = model.probes.linear.values, model.probes.sets, model.linear.values
+    probes = observed(model.probes.linear.values, model.probes.linear.spot_weights)
+    sets, summaries = model.probes.sets, model.linear.values
     first = np.argmax(~np.isnan(model.intensity))
     own = summarize_sets(probes[sets == first], np.zeros((sets == first).sum(), dtype=np.intp))
     same = np.allclose(own, summaries[first], equal_nan=True)
