@@ -1,31 +1,27 @@
 """Every test's FDR, floods and power on real arrays: `make league`.
 
-Name some parts (splits, broad, probes, pairs) to run only those.
+Name some parts (replication, transplants, designs, splits, broad, probes, pairs) to run only those.
 """
 
 import itertools
 import logging
 import sys
-from collections.abc import Callable, Iterable
-from concurrent.futures import ProcessPoolExecutor
-from typing import TypeVar
+from collections.abc import Callable
 
 import numpy as np
 
 from probewise.compare import league
-from probewise.compare.league import CONTRAST, Arrays, Calls, mean_and_error
+from probewise.compare.league import CONTRAST, Arrays, Calls
 from probewise.compare.rankings import Ranking, rank_by_all
 from probewise.compare.roc import curve
-from probewise.core import parallel
 from probewise.core.arrays import Mask, Vector
 from probewise.models.methods.method import Options
-from probewise.models.scores import Scores
+from probewise.models.scores import NOMINAL, Scores
+from real_differences import designs, replication, transplants
 from studies import DATA, load
+from tabulation import SEED, header, on_all_cores, rates, row, shown
 
-Item = TypeVar("Item")
-Result = TypeVar("Result")
-
-SEED, DRAWS, POOR_DRAWS = 1, 32, 48
+DRAWS, POOR_DRAWS = 32, 48
 VARIANTS = ("guarded_weights", "full")
 GROUPS: dict[str, Callable[[], Arrays]] = {
     "lung tumours": lambda: load("lung-tumours").group(),
@@ -41,25 +37,6 @@ GROUPS: dict[str, Callable[[], Arrays]] = {
 }
 
 
-def on_all_cores(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterable[Result]:
-    with parallel.threads(1), ProcessPoolExecutor(parallel.default_threads()) as pool:
-        yield from pool.map(work, items)
-
-
-def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def header(title: str, *cells: str) -> None:
-    print(f"\n{title}\n")
-    row(*cells)
-    row(*["---"] * len(cells))
-
-
-def shown(runs: Vector, times: float = 100, digits: int = 1) -> str:
-    return "{:.{d}f} ± {:.{d}f}".format(*(times * x for x in mean_and_error(runs)), d=digits)
-
-
 def _play(task: tuple[str, bool]) -> dict[str, Calls]:
     group, poor = GROUPS[task[0]](), task[1]
     most = 6000 if group.sets is None else 2500
@@ -73,9 +50,7 @@ def splits() -> None:
     tasks = list(itertools.product(GROUPS, (False, True)))
     for (name, poor), tests in zip(tasks, on_all_cores(_play, tasks), strict=True):
         for test, calls in tests.items():
-            rates = map(shown, (calls.false_share, calls.floods, calls.power))
-            times = "{:.2f} ± {:.2f}".format(*calls.power_over(tests["limma"]))
-            row(name + ", one poor" * poor, test, *rates, times)
+            row(name + ", one poor" * poor, test, *rates(calls, tests["limma"]))
 
 
 def broad() -> None:
@@ -92,7 +67,7 @@ def broad() -> None:
         slope = np.polyfit(tests["limma"].log2_fc, tests["lead"].log2_fc, 1)[0]
         row(
             name,
-            *((tests[test].fdr <= league.NOMINAL).sum() for test in ("lead", "limma")),
+            *((tests[test].fdr <= NOMINAL).sum() for test in ("lead", "limma")),
             f"{slope:.2f}",
         )
 
@@ -124,7 +99,7 @@ def probes() -> None:
     truth = load("truth/cortex-sex").truth
     sexes = list(on_all_cores(_three_against_three, [("truth/cortex-sex", n) for n in range(120)]))
     header("Cortex, 3 men against 3 women, 120 draws.", "test", "area to 33", "true calls", "FDR")
-    for test, calls in league.tally((tests, truth) for tests, _ in sexes).items():
+    for test, calls in league.tally(league.count_calls(tests, truth) for tests, _ in sexes).items():
         areas = np.array([area(tests[test], truth, 33) for tests, _ in sexes])
         row(test, shown(areas), shown(calls.true, 1), shown(calls.false_share))
     load("lung-tumours")
@@ -163,6 +138,9 @@ if __name__ == "__main__":
     if not DATA.is_dir():
         sys.exit("The league needs the real studies: set PROBEWISE_TEST_DATA.")
     logging.getLogger("probewise").setLevel(logging.ERROR)
-    parts = {part.__name__: part for part in (splits, broad, probes, pairs)}
+    parts = {
+        part.__name__: part
+        for part in (replication, transplants, designs, splits, broad, probes, pairs)
+    }
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from probewise.compare.league import Arrays
+from probewise.compare.replication import TwoGroups
 from probewise.compare.roc import read_truth
 from probewise.config import resolve
 from probewise.core.arrays import Mask, Matrix, Vector
@@ -58,3 +59,10 @@ def load(folder: str, config: str | None = "config.yaml", truth: str | None = No
         next(iter(plan.design.contrasts.values())).array(),
         read_truth(plan.paths["truth"], study) if "truth" in plan.paths else known,
     )
+
+
+@cache
+def load_two_groups(name: str) -> TwoGroups:
+    real = load(f"replication/{name}", None)
+    groups = sorted(set(real.sheet["group"]))
+    return TwoGroups(*(real.summaries.values[:, real.columns(group=group)] for group in groups))

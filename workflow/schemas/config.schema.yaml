@@ -217,6 +217,10 @@ properties:
         description: For pooled_lmw, plw and lmw, the covariance between arrays. The published method is full.
         enum: [auto, mixture, guarded_weights, full, array_weights]
         default: auto
+      fdr_weights:
+        description: For pooled_lmw and lmw under the covariance auto, whether the FDR favours bright and variable features. With none it is Benjamini and Hochberg's.
+        enum: [auto, none]
+        default: auto
       knots:
         description: For pooled_lmw, plw and lmw, all knots of the prior's spline, as intensities. Left out, they are chosen from the data.
         type: [array, "null"]

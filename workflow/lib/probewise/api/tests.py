@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from probewise.api.arguments import Arguments, check_arguments
+from probewise.api.arguments import Arguments, check_arguments, one_of
 from probewise.api.fitting import Fitted, fit_probes, fit_rows, fit_sets
 from probewise.core.arrays import Matrix, Vector
 from probewise.errors import InputError
@@ -28,7 +28,10 @@ from probewise.models.scores import Scores
 @dataclass(frozen=True)
 class Tested:
     table: pd.DataFrame
-    """log2_fc, mean_intensity, statistic, p_value and fdr, by feature, in input order."""
+    """log2_fc, mean_intensity, statistic, p_value and fdr, by feature, in input order.
+
+    Where the test has them, se, ci_low, ci_high, log2_fc_shrunk and fdr_weight follow.
+    """
     prior: Prior
     choice: Choice | None = None
     """For LMW and PLW: the covariance that was used, why, and each array's part in the estimate."""
@@ -56,8 +59,25 @@ def _run(name: str, fitted: Fitted, question: Matrix, options: Options) -> tuple
     return _tested(outcome.scores, fitted, outcome.prior, outcome.choice), outcome
 
 
+def _options(
+    covariance: str,
+    knots: Sequence[float] | None,
+    robust: bool,
+    min_log2_fc: float,
+    fdr_weights: str = "none",
+) -> Options:
+    one_of(fdr_weights, ("auto", "none"), "fdr_weights")
+    return Options(
+        covariance=covariance,
+        knots=knots,
+        robust=robust,
+        min_log2_fc=min_log2_fc,
+        fdr_weights=fdr_weights,
+    )
+
+
 def _table(scores: Scores, intensity: Vector, features: pd.Index) -> pd.DataFrame:
-    columns = {"log2_fc": scores.log2_fc, "mean_intensity": intensity} | vars(scores)
+    columns = {"log2_fc": scores.log2_fc, "mean_intensity": intensity} | scores.columns()
     return pd.DataFrame(columns, features)
 
 
@@ -111,17 +131,19 @@ def lmw(
     robust: bool = False,
     min_log2_fc: float = 0,
     replicates: Any = None,
+    fdr_weights: str = "auto",
 ) -> Tested:
     """Test a contrast with the locally moderated weighted t (Astrand et al. 2008).
 
     `covariance` is "mixture", "guarded_weights", "full" (as published), "array_weights", or "auto",
-    which takes the mixture unless that would mistake real changes for noise. Array weights are
-    estimated unless `weights` gives them. `knots` are all knots of the prior's spline in
-    `intensity`; an empty list gives a constant prior.
+    which estimates under guarded weights and chooses how to test. Its FDR favours bright and
+    variable features, unless `fdr_weights` is "none". Array weights are estimated unless `weights`
+    gives them. `knots` are all knots of the prior's spline in `intensity`; an empty list gives a
+    constant prior.
     """
     given = check_arguments(y, design, weights)
     question = _question(given, contrast, min_log2_fc)
-    options = Options(covariance=covariance, knots=knots, robust=robust, min_log2_fc=min_log2_fc)
+    options = _options(covariance, knots, robust, min_log2_fc, fdr_weights)
     fitted = fit_rows(given, intensity, block, replicates, covariance)
     return _run("lmw", fitted, question, options)[0]
 
@@ -138,6 +160,7 @@ def pooled_lmw(
     block: Any = None,
     robust: bool = False,
     min_log2_fc: float = 0,
+    fdr_weights: str = "auto",
 ) -> Tested:
     """Test probe sets by LMW on a robust, precision-weighted mean of their probes.
 
@@ -147,7 +170,7 @@ def pooled_lmw(
     given = check_arguments(y, design, weights)
     codes, names = given.row_groups(probesets, "probesets", "set", "probes")
     question = _question(given, contrast, min_log2_fc)
-    options = Options(covariance=covariance, knots=knots, robust=robust, min_log2_fc=min_log2_fc)
+    options = _options(covariance, knots, robust, min_log2_fc, fdr_weights)
     fitted = fit_sets(given, codes, names, block, covariance)
     return _run("pooled_lmw", fitted, question, options)[0]
 
@@ -178,7 +201,7 @@ def plw(
     question = _question(given, contrast, min_log2_fc)
     if question.ndim > 1:
         raise InputError("PLW has no F-test. Give one contrast, or use pooled_lmw.")
-    options = Options(covariance=covariance, knots=knots, robust=robust, min_log2_fc=min_log2_fc)
+    options = _options(covariance, knots, robust, min_log2_fc)
     fitted = fit_probes(given, codes, names, block, covariance)
     tested, outcome = _run("plw", fitted, question, options)
     columns = {"feature": names[codes], **vars(outcome.probes)}

@@ -16,16 +16,17 @@ from probewise.models.methods import METHODS
 from probewise.models.methods.lead import leading_test
 from probewise.models.methods.method import Options
 from probewise.models.moderated_t import moderated_t
-from probewise.models.scores import Scores
+from probewise.models.scores import NOMINAL, Scores
 from probewise.models.study import Study
 from probewise.models.variance_function import across_arrays
 from probewise.preprocess.summarize import summarize_sets
 
-NOMINAL = 0.05
 EFFECT_SD = 1.2
 POOR_NOISE = 3
 FLOOD_CALLS, FLOOD_SHARE = 50, 0.2
 """A run is a flood if its false calls exceed both."""
+FILTERED_SHARE = 0.4
+"""Of the features, the dimmest that "filtered limma" leaves out."""
 CONTRAST = np.array([0.0, 1.0])
 
 
@@ -86,21 +87,30 @@ def split(
 
 
 def every_test(
-    model: FittedModel, contrast: Vector, variants: Iterable[str] = ()
+    model: FittedModel, contrast: Matrix, variants: Iterable[str] = ()
 ) -> dict[str, Scores]:
-    """Return plain limma, the lead, each test by default, and LMW under further covariances."""
+    """Return limma, the lead, each test by default, and LMW under further covariances."""
     possible = [name for name, method in METHODS.items() if model.probes or not method.needs_probes]
     tests = {name: METHODS[name].test(model, contrast, Options()) for name in possible}
     lead, _ = leading_test({name: test.check for name, test in tests.items()})
     tests |= {
         f"lmw, {c}": METHODS["lmw"].test(model, contrast, Options(covariance=c)) for c in variants
     }
-    plain = moderated_t(
-        model.unweighted.estimate(contrast), model.intensity if model.has_intensity else None
+    scores = {name: test.scores for name, test in tests.items()}
+    return _limma(model, contrast) | {"lead": scores[lead]} | scores
+
+
+def _limma(model: FittedModel, contrast: Matrix) -> dict[str, Scores]:
+    """Return the moderated t with trend and equal weights, with and without the dim features."""
+    fit, trend = model.unweighted.estimate(contrast), model.intensity
+    if not model.has_intensity:
+        return {"limma": moderated_t(fit, None).scores}
+    bright = np.where(trend > np.nanquantile(trend, FILTERED_SHARE), trend, np.nan)
+    kept = moderated_t(fit, bright).scores
+    filtered = Scores.of(
+        kept.log2_fc, kept.statistic, np.where(np.isnan(bright), np.nan, kept.p_value)
     )
-    return {"limma": plain.scores, "lead": tests[lead].scores} | {
-        n: t.scores for n, t in tests.items()
-    }
+    return {"limma": moderated_t(fit, trend).scores, "filtered limma": filtered}
 
 
 @dataclass(frozen=True)
@@ -135,15 +145,15 @@ def mean_and_error(runs: Vector) -> tuple[float, float]:
     return float(runs.mean()), float(runs.std(ddof=1) / np.sqrt(len(runs)))
 
 
-def tally(runs: Iterable[tuple[dict[str, Scores], Mask]]) -> dict[str, Calls]:
-    counts: dict[str, list[list[int]]] = {}
-    for tests, truth in runs:
-        for name, scores in tests.items():
-            called = scores.fdr <= NOMINAL
-            counts.setdefault(name, []).append(
-                [(called & truth).sum(), (called & ~truth).sum(), truth.sum()]
-            )
-    return {name: Calls(*np.transpose(rows)) for name, rows in counts.items()}
+def count_calls(tests: dict[str, Scores], truth: Mask) -> dict[str, tuple[int, int, int]]:
+    """Return each test's true calls, its false ones, and the number of true changes."""
+    calls = {name: scores.fdr <= NOMINAL for name, scores in tests.items()}
+    return {name: ((c & truth).sum(), (c & ~truth).sum(), truth.sum()) for name, c in calls.items()}
+
+
+def tally(runs: Iterable[dict[str, tuple[int, int, int]]]) -> dict[str, Calls]:
+    runs = list(runs)
+    return {name: Calls(*np.transpose([run[name] for run in runs])) for name in runs[0]}
 
 
 def play(
@@ -154,10 +164,11 @@ def play(
     With a poor array the share is always 10%.
     """
 
-    def run(size: int, percent: int, draw: int) -> tuple[dict[str, Scores], Mask]:
+    def run(size: int, percent: int, draw: int) -> dict[str, tuple[int, int, int]]:
         rng = np.random.default_rng([seed, poor, size, percent, draw])
         arrays, truth = split(rng, group, size, percent / 100, poor, most)
-        return every_test(fitted(arrays, two_groups(size, size)), CONTRAST, variants), truth
+        tests = every_test(fitted(arrays, two_groups(size, size)), CONTRAST, variants)
+        return count_calls(tests, truth)
 
     percents = (10,) if poor else (2, 10, 30)
     return tally(run(size, p, draw) for size in (3, 4) for p in percents for draw in range(draws))

@@ -74,6 +74,7 @@ class TestSettings:
     trend: bool
     robust: bool
     min_log2_fc: float
+    fdr_weights: str
     fdr: float
 
 

@@ -89,6 +89,12 @@ def group_medians(values: Vector, codes: Index) -> Vector:
     return medians
 
 
+def mid_ranks(values: Vector) -> Vector:
+    """Return ranks between 0 and 1. Values that differ by rounding error alone share theirs."""
+    _, which, counts = np.unique(values.round(8), return_inverse=True, return_counts=True)
+    return ((np.cumsum(counts) - counts / 2) / len(values))[which]
+
+
 def spread_along(key: Vector, rows: Index, most: int) -> Index:
     """Return at most `most` of these rows, evenly along their key: their order plays no part."""
     return (

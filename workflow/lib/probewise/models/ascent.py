@@ -12,6 +12,8 @@ MOST_ITERATIONS = 100
 TOLERANCE = 1e-7
 _MEMORY = 4
 _LEAST_GAIN = 1e-6
+_NEGLIGIBLE_GAIN = 1e-4
+"""In the mean log-likelihood. On 10,000 features it is 1 in all, which no test could tell."""
 
 
 @dataclass(frozen=True)
@@ -69,12 +71,15 @@ def climb_within(
     for iteration in range(1, MOST_ITERATIONS):
         low, high = limits(point)
         step = _best_within(gradient, information, low - point, high - point)
-        notes.progress(f"{name}: iteration {iteration}, gain {gradient @ step:.1e}")
-        if fraction * (gradient @ step) < _LEAST_GAIN:
-            return Summit(point, iteration, True)
+        gain = float(gradient @ step)
+        notes.progress(f"{name}: iteration {iteration}, gain {gain:.1e}")
+        if fraction * gain < _LEAST_GAIN:
+            if gain >= _NEGLIGIBLE_GAIN:
+                notes.warn(f"{name} did not converge: no step along its gradient improved it.")
+            return Summit(point, iteration, gain < _NEGLIGIBLE_GAIN)
         trial = evaluate(point + fraction * step)
         # A step that gains little of what it promised has overshot.
-        if trial[0] - height > 0.1 * fraction * (gradient @ step):
+        if trial[0] - height > 0.1 * fraction * gain:
             point, (height, gradient, information) = point + fraction * step, trial
             fraction = 1.0
         else:

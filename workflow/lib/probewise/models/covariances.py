@@ -1,28 +1,25 @@
-"""Which covariance between arrays LMW works under: step 1 for each, and the choice of `auto`."""
+"""Which covariance between arrays LMW works under: step 1 for each, and the fits of a contrast."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from probewise.core.arrays import Mask, Matrix, Vector, row_dots
 from probewise.errors import InputError
+from probewise.models import auto
+from probewise.models.constants import FEATURES_PER_ARRAY, MOST_ARRAYS
+from probewise.models.evidence import Fits
 from probewise.models.fitted import FittedModel
 from probewise.models.full_covariance import transformed
 from probewise.models.linear import LinearModel, residual_space
-from probewise.models.lmw import Lmw, under_full, under_mixture, under_weights
-from probewise.models.moderated_t import moment_prior, robust_prior
+from probewise.models.lmw import under_full, under_mixture, under_weights
 from probewise.models.prior import Prior, fit_prior, fit_prior_and_covariance, require_variances
 from probewise.models.robust import robust_about_curve
-from probewise.models.scores import benjamini_hochberg, posterior_variance, two_sided
+from probewise.models.scores import posterior_variance
 from probewise.models.variance_classes import Classes, fit_classes
 
 COVARIANCES = ("auto", "mixture", "guarded_weights", "full", "array_weights")
-SUMMARY_KNOTS, PROBE_KNOTS = 6, 12
-FEATURES_PER_ARRAY = {"auto": 60, "mixture": 10, "full": 2}
-MOST_ARRAYS = 100
-"""For `auto`. The mixture's cost grows with the square of the arrays, and its gain shrinks."""
-BROAD = 0.001
-KEPT_SHARE, FEWEST_CALLS = 0.5, 10
+_FEWEST_PER_ARRAY = {"auto": FEATURES_PER_ARRAY, "mixture": 10, "full": 2}
 _SINGULAR = "some arrays are copies or exact combinations of others"
 _ASKED = {
     "mixture": "The mixture was used, as the settings ask.",
@@ -73,53 +70,27 @@ def fit_priors(model: FittedModel, knots: Vector, covariance: str, robust: bool 
     return Priors(covariance, prior, informative, classes, obstacle)
 
 
-def lmw(model: FittedModel, contrast: Matrix, priors: Priors) -> Lmw:
-    """Test one contrast, and say why under that covariance."""
+def lmw(model: FittedModel, contrast: Matrix, priors: Priors) -> Fits:
+    """Fit one contrast, and say why under that covariance."""
     covariance, model = priors.covariance, _weighed(model, priors.covariance)
     if covariance == "full":
         test = under_full(model, contrast, priors.prior, priors.informative)
-        evidence = f"{test.choice.inflation:.2f} times as much as the replicates predict"
-        return _because(
-            test,
-            f"The full covariance was used, as the settings ask; this contrast varies {evidence}.",
+        reason = (
+            "The full covariance was used, as the settings ask; this contrast varies "
+            f"{test.choice.inflation:.2f} times as much as the replicates predict."
         )
+        return Fits(test, test, reason)
     if covariance in ("array_weights", "guarded_weights"):
-        return _because(
-            under_weights(model, contrast, priors.prior, covariance), _ASKED[covariance]
-        )
+        test = under_weights(model, contrast, priors.prior, covariance)
+        return Fits(test, test, _ASKED[covariance])
 
-    def guarded(because: str) -> Lmw:
-        test = under_weights(model, contrast, priors.prior, "guarded_weights")
-        return _because(test, f"Guarded weights were used, because {because}.")
-
+    guarded = under_weights(model, contrast, priors.prior, "guarded_weights")
     if contrast.ndim > 1 or not priors.classes:
-        return guarded(priors.obstacle or "the mixture has no F form")
+        return auto.guarded_alone(guarded, priors.obstacle or "the mixture has no F form")
     mixed = under_mixture(model, contrast, priors.classes, _log_variance(model, priors.prior))
     if covariance == "mixture":
-        return _because(mixed, _ASKED[covariance])
-    if not mixed.choice.converged:
-        return guarded("the mixture did not converge")
-    if is_broad(mixed):
-        return guarded(
-            "so many features differ that the mixture would take the difference for noise"
-        )
-    plain = _unweighted(model, contrast, priors.prior)
-    if (found := _calls(plain)) >= FEWEST_CALLS and _calls(mixed) < KEPT_SHARE * found:
-        return _because(
-            plain,
-            f"{'Equal' if model.weights_estimated else 'The given'} weights were used, because the "
-            "groups differ in a way that replicates differ too. The mixture would take over half "
-            "of that for noise, and the data cannot tell whether it is.",
-        )
-    return _because(
-        mixed,
-        "The mixture was used: it learns from all features how the arrays err together, and allows "
-        "for some being regulated.",
-    )
-
-
-def is_broad(test: Lmw) -> bool:
-    return test.choice.breadth is not None and test.choice.breadth < BROAD
+        return Fits(mixed, mixed, _ASKED[covariance])
+    return auto.choose(model, contrast, guarded, mixed)
 
 
 def _weighed(model: FittedModel, covariance: str) -> FittedModel:
@@ -131,36 +102,14 @@ def _log_variance(model: FittedModel, prior: Prior) -> Vector:
     return np.log(posterior_variance(model.residuals, prior.variance(model.intensity), prior.df))
 
 
-def _unweighted(model: FittedModel, contrast: Matrix, like: Prior) -> Lmw:
-    """Return the moderated t with equal weights, which learns least from other features."""
-    equal = model.unweighted if model.weights_estimated else model
-    fit, trend = equal.estimate(contrast), model.intensity if len(like.knots) else None
-    prior = (robust_prior if like.robust else moment_prior)(fit, trend)
-    return under_weights(
-        equal, contrast, prior, "equal_weights" if model.weights_estimated else "array_weights"
-    )
-
-
-def _calls(test: Lmw) -> int:
-    """Count the calls at 5% FDR, whatever rate the user asks for."""
-    t = np.abs(test.statistic)
-    large = np.flatnonzero(t > 1.9)
-    fdr = benjamini_hochberg(two_sided(t[large], test.df[large]))
-    return int((fdr * (~np.isnan(t)).sum() <= 0.05 * len(large)).sum())
-
-
-def _because(test: Lmw, reason: str) -> Lmw:
-    return replace(test, choice=replace(test.choice, reason=reason))
-
-
 def _obstacle(model: LinearModel, informative: Mask, varying: int, covariance: str) -> str:
     """Return why a covariance cannot be fitted, or (for `auto`) had better not be."""
     count, arrays, spots = int(informative.sum()), len(model.design), model.spot_weights
-    if covariance not in FEATURES_PER_ARRAY:
+    if covariance not in _FEWEST_PER_ARRAY:
         return ""
     if spots is not None and ((spots > 0) & (spots != spots.max())).any():
         return "the spot weights are graded, which a fitted covariance cannot take into account"
-    if count < FEATURES_PER_ARRAY[covariance] * arrays:
+    if count < _FEWEST_PER_ARRAY[covariance] * arrays:
         return f"{count:,} complete features are too few for a covariance among {arrays} arrays"
     if covariance == "auto" and 2 * count < varying:
         return f"only {count:,} of {varying:,} features have a value on every array"

@@ -11,11 +11,9 @@ import numpy as np
 
 from probewise.core.arrays import Index, Vector, row_dots
 from probewise.models.array_weights import estimate_array_weights
+from probewise.models.constants import PRIOR_WORTH, UNKNOWN_WORTH
 from probewise.models.linear import NO_VARIANCE, LinearModel, residual_space
 
-PRIOR_WORTH = 30
-UNKNOWN_WORTH = 20
-"""The number of independent features that is assumed where the residuals cannot tell it."""
 MOST_FEATURES = 50_000
 
 

@@ -30,7 +30,7 @@ class Choice:
     contrast_weights: Vector | None
     """Each array's weight in the estimate of a complete feature; None for an F-test.
 
-    Under the mixture, that of a feature of middling variance.
+    Under the covariance "mixture", that of a feature of middling variance.
     """
     inflation: float | None = None
     iterations: int = 0
@@ -72,8 +72,16 @@ class Lmw:
     def statistic(self) -> Vector:
         return self.fit.estimate / self.error
 
+    @property
+    def p_value(self) -> Vector:
+        return self._scores.p_value
+
+    @cached_property
+    def _scores(self) -> Scores:
+        return score(self.fit, self.variance, self.df)
+
     def scores(self, threshold: float = 0) -> Scores:
-        return score(self.fit, self.variance, self.df, threshold)
+        return score(self.fit, self.variance, self.df, threshold) if threshold else self._scores
 
 
 def under_weights(model: FittedModel, contrast: Matrix, prior: Prior, name: str) -> Lmw:

@@ -19,11 +19,13 @@ from scipy.special import digamma, gammaln
 from probewise.core import parallel
 from probewise.core.arrays import Matrix, Vector
 from probewise.models.ascent import climb_within
-
-NULL_BONUS = 0.02
-"""Extra mass on pi_0, as a share of the features. It settles ties in favour of no change."""
-LEAST_DF_SHARE = 0.6
-"""How far n may fall below m + d. A tail heavier still would take up the regulated features."""
+from probewise.models.constants import (
+    LEAST_CENTRED_VARIANCE,
+    LEAST_DF_SHARE,
+    LEAST_SHIFT,
+    NULL_BONUS,
+    SHIFTED_SPREAD,
+)
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,11 @@ def _components(z: Vector, s2: Vector) -> tuple[Matrix, Matrix]:
     def doubling(first: float) -> Vector:
         return first * 2.0 ** np.arange(np.ceil(np.log2(max(np.abs(z).max() / first, 1.1))))
 
-    about_zero, aside = doubling(np.sqrt(3) * unit), np.outer([1, -1], doubling(3.5 * unit)).ravel()
-    return np.r_[0, 0 * about_zero, aside][:, None], np.r_[0, about_zero, 0.3 * aside][:, None] ** 2
+    centred_sds = doubling(np.sqrt(LEAST_CENTRED_VARIANCE) * unit)
+    shifts = np.outer([1, -1], doubling(LEAST_SHIFT * unit)).ravel()
+    means = np.concatenate([[0], np.zeros_like(centred_sds), shifts])
+    sds = np.concatenate([[0], centred_sds, SHIFTED_SPREAD * shifts])
+    return means[:, None], sds[:, None] ** 2
 
 
 def fit_null(

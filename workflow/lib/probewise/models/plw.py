@@ -20,6 +20,7 @@ from probewise.core.arrays import (
     ratio,
     sorted_median,
 )
+from probewise.models.constants import SUMMARY_KNOTS
 from probewise.models.full_covariance import precision
 from probewise.models.gaps import Gaps
 from probewise.models.linear import LinearFit, observed, residual_space
@@ -28,7 +29,7 @@ from probewise.models.prior import choose_knots, fit_prior
 from probewise.models.scores import Scores, posterior_variance, upper_tail
 from probewise.models.set_sizes import size_factor
 
-_FEWEST_SETS, _KNOTS = 10, 6
+_FEWEST_SETS = 10
 
 
 def plw(probes: Lmw, intensity: Vector, sets: Index, threshold: float = 0) -> Scores:
@@ -94,7 +95,7 @@ def null_spread(
         fit.sum_of_squares[usable],
         d[usable],
         level[usable],
-        choose_knots(None, level[usable], _KNOTS),
+        choose_knots(None, level[usable], SUMMARY_KNOTS),
     )
     return np.sqrt(by_size * posterior_variance(fit, prior.variance(level), prior.df)), prior.df + d
 

@@ -17,14 +17,13 @@ from probewise.core.arrays import (
     ratio,
     row_means,
 )
+from probewise.models.constants import HUBER_CLIP, PROBE_KNOTS
 from probewise.models.fitted import FittedModel
+from probewise.models.guarded_weights import MOST_FEATURES
 from probewise.models.linear import LinearModel, fit_linear, observed
 from probewise.models.lmw import Lmw
 from probewise.models.prior import choose_knots, fit_prior, require_variances
 from probewise.models.set_sizes import size_factor
-
-CLIP = 2.5
-_MOST_PROBES, _KNOTS = 50_000, 12
 
 
 @dataclass(frozen=True)
@@ -60,7 +59,7 @@ def pool(probes: FittedModel, polished: Matrix) -> Pooled:
         residuals -= row_means(residuals.reshape(-1, arrays)).reshape(*members.shape, 1)
         precision = ~np.isnan(residuals) / sd[members][:, :, None]
         precision *= 1 if spots is None else np.sqrt(spots)
-        pull = np.clip(np.nan_to_num(residuals) * precision, -CLIP, CLIP)
+        pull = np.clip(np.nan_to_num(residuals) * precision, -HUBER_CLIP, HUBER_CLIP)
         values[sets] += ratio(pull.sum(axis=1), precision.sum(axis=1), 0.0)
 
     tasks = [
@@ -80,11 +79,11 @@ def pool(probes: FittedModel, polished: Matrix) -> Pooled:
 def _prior_variance(probes: FittedModel) -> Vector:
     """Return nu for each probe. A sample of them pins the curve down."""
     intensity = probes.intensity
-    rows = probes.linear.sample(_MOST_PROBES)
+    rows = probes.linear.sample(MOST_FEATURES)
     fit = fit_linear(probes.guarded.linear.subset(rows))
     require_variances(fit.varies)
     at = intensity[rows][fit.varies]
-    knots = choose_knots(None if probes.has_intensity else [], at, _KNOTS)
+    knots = choose_knots(None if probes.has_intensity else [], at, PROBE_KNOTS)
     return fit_prior(fit.sum_of_squares[fit.varies], fit.df[fit.varies], at, knots).variance(
         intensity
     )

@@ -20,6 +20,7 @@ from probewise.core.arrays import Mask, Matrix, Vector, row_dots
 from probewise.core.binning import Bins, spanning
 from probewise.errors import InputError
 from probewise.models.ascent import climb, covariance_step, spectral, whitening
+from probewise.models.constants import KNOT_MARGIN
 from probewise.models.spline import natural_basis, quantile_knots
 
 _GRID = 4096
@@ -68,7 +69,7 @@ def choose_knots(given: Sequence[float] | None, intensity: Vector, most: int) ->
     """Return the given knots, or else knots at quantiles with at least 100 features to each."""
     known = intensity[~np.isnan(intensity)]
     if given is None:
-        return quantile_knots(known, min(most, len(known) // 100), margin=0.02)
+        return quantile_knots(known, min(most, len(known) // 100), margin=KNOT_MARGIN)
     knots = np.sort(np.asarray(given, dtype=float))
     if knots.ndim != 1 or not np.isfinite(knots).all() or (np.diff(knots) == 0).any():
         raise InputError("The knots must be a list of distinct intensities.")

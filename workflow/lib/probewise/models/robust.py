@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import fdtr, fdtrc, fdtri
 
 from probewise.core.arrays import Vector
+from probewise.models.constants import TAIL_QUANTILE
 from probewise.models.linear import LinearFit
 from probewise.models.prior import Prior
 
@@ -98,10 +99,10 @@ def _outlier_df(largest: float, df: float, prior_df: float) -> float:
 def tail_df(ratio: Vector, df: float) -> float:
     """Return the prior degrees of freedom that put the largest variances where they are.
 
-    `ratio` is each variance over the prior's curve. Its 99.5% quantile, over its median, is matched
-    to that of F(df, prior df).
+    `ratio` is each variance over the prior's curve. A high quantile of it, over its median, is
+    matched to that of F(df, prior df).
     """
-    median, high = np.quantile(ratio, [0.5, 0.995])
+    median, high = np.quantile(ratio, [0.5, TAIL_QUANTILE])
     candidates = np.geomspace(_ENDLESS, 0.5, 400)
-    reach = fdtri(df, candidates, 0.995) / fdtri(df, candidates, 0.5)
+    reach = fdtri(df, candidates, TAIL_QUANTILE) / fdtri(df, candidates, 0.5)
     return float(np.interp(high / median, reach, candidates))

@@ -1,14 +1,19 @@
 """What every test returns, and the t and F statistics that they share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.special import chdtrc, fdtrc, stdtr
+from scipy.special import chdtrc, fdtrc, stdtr, stdtrit
 
 from probewise.core import parallel
-from probewise.core.arrays import Index, Vector, ratio
+from probewise.core.arrays import Index, Mask, Vector, ratio
 from probewise.models.linear import LinearFit
+
+NOMINAL = 0.05
+"""The false discovery rate at which tests are compared, whatever rate the user asks for."""
+CONFIDENCE = 0.95
+OPTIONAL_COLUMNS = ("se", "ci_low", "ci_high", "log2_fc_shrunk", "fdr_weight")
 
 
 @dataclass(frozen=True)
@@ -19,14 +24,39 @@ class Scores:
     statistic: Vector
     p_value: Vector
     fdr: Vector
+    se: Vector | None = None
+    """The standard error of the fold change."""
+    df: Vector | None = None
+    """The degrees of freedom of that error."""
+    log2_fc_shrunk: Vector | None = None
+    fdr_weight: Vector | None = None
 
     @classmethod
     def of(cls, log2_fc: Vector, statistic: Vector, p_value: Vector) -> Self:
         return cls(log2_fc, statistic, p_value, benjamini_hochberg(p_value))
 
+    @property
+    def weighs_fdr(self) -> bool:
+        return self.fdr_weight is not None and bool((self.fdr_weight > 1).any())
+
+    @property
+    def weighted_p(self) -> Vector:
+        """What the false discovery rate and the ranking follow."""
+        return self.p_value if self.fdr_weight is None else self.p_value / self.fdr_weight
+
+    def columns(self) -> dict[str, Vector]:
+        """Return the columns that this test has, in the order of the result tables."""
+        columns = vars(self)
+        if self.se is not None and self.df is not None:
+            distinct, which = np.unique(self.df, return_inverse=True)
+            margin = self.se * stdtrit(distinct, (1 + CONFIDENCE) / 2)[which]
+            columns = columns | {"ci_low": self.log2_fc - margin, "ci_high": self.log2_fc + margin}
+        names = "log2_fc", "statistic", "p_value", "fdr", *OPTIONAL_COLUMNS
+        return {name: columns[name] for name in names if columns.get(name) is not None}
+
     def ranking(self) -> Index:
         """Return the features strongest first, the untested last."""
-        return np.lexsort((-np.abs(self.statistic), self.p_value))
+        return np.lexsort((-np.abs(self.statistic), self.weighted_p))
 
     def tested(self) -> Index:
         """Return the features that have a p-value, strongest first."""
@@ -39,7 +69,11 @@ def benjamini_hochberg(p_value: Vector) -> Vector:
     order = tested[np.argsort(p_value[tested])][::-1]
     fdr = np.full(len(p_value), np.nan)
     fdr[order] = np.minimum.accumulate(p_value[order] * len(order) / np.arange(len(order), 0, -1))
-    return fdr
+    return np.minimum(fdr, 1)
+
+
+def called(p_value: Vector) -> Mask:
+    return benjamini_hochberg(p_value) <= NOMINAL
 
 
 def two_sided(statistic: Vector, df: Vector) -> Vector:
@@ -74,12 +108,16 @@ def score(fit: LinearFit, variance: Vector, df: Vector, threshold: float = 0) ->
             fit.estimate, f, np.where(df > 1e6, chdtrc(fit.rank, fit.rank * f), finite)
         )
     error = np.sqrt(fit.unit_variance * variance)
-    if not threshold:
+    if threshold:
+        size = np.abs(fit.estimate)
+        near, far = ratio(size - threshold, error), ratio(size + threshold, error)
+        t: Vector = np.sign(fit.estimate) * np.maximum(near, 0)
+        p_value = upper_tail(near, df) + upper_tail(far, df)
+    else:
         t = ratio(fit.estimate, error)
-        return Scores.of(fit.estimate, t, two_sided(t, df))
-    near, far = (ratio(np.abs(fit.estimate) + shift, error) for shift in (-threshold, threshold))
-    t = np.sign(fit.estimate) * np.maximum(near, 0)
-    return Scores.of(fit.estimate, t, upper_tail(near, df) + upper_tail(far, df))
+        p_value = two_sided(t, df)
+    se = np.where(np.isnan(t), np.nan, error)
+    return replace(Scores.of(fit.estimate, t, p_value), se=se, df=df)
 
 
 def ordinary_t(fit: LinearFit, threshold: float = 0) -> Scores:

@@ -3,9 +3,7 @@
 import numpy as np
 
 from probewise.core.arrays import Index, Vector
-
-_RIDGE = 10
-"""Keeps a size that few sets have from being fitted to those sets' own variances."""
+from probewise.models.constants import SIZE_RIDGE
 
 
 def size_factor(variance: Vector, sizes: Index | Vector) -> Vector:
@@ -13,5 +11,5 @@ def size_factor(variance: Vector, sizes: Index | Vector) -> Vector:
     sizes, usable = np.maximum(sizes, 1), variance > 0
     terms = np.c_[np.log(sizes), 1 / sizes]
     terms -= terms[usable].mean(axis=0)
-    normal = terms[usable].T @ terms[usable] + _RIDGE * np.eye(2)
+    normal = terms[usable].T @ terms[usable] + SIZE_RIDGE * np.eye(2)
     return np.exp(terms @ np.linalg.solve(normal, np.log(variance[usable]) @ terms[usable]))

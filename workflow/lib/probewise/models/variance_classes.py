@@ -11,12 +11,11 @@ import numpy as np
 
 from probewise.core import parallel
 from probewise.core.arrays import Index, Mask, Matrix, Vector, row_dots, spread_along
+from probewise.models.constants import CLASS_CENTRES
 from probewise.models.linear import LinearModel, residual_space
 from probewise.models.prior import Prior, fit_prior
 from probewise.models.robust import robust_about_curve
 
-CENTRES = (1 / 6, 1 / 2, 5 / 6)
-"""The quantiles of the log variance at which each class stands alone."""
 _SWEEPS = 15
 
 
@@ -30,9 +29,9 @@ class Classes:
     """The complete features that they were fitted to."""
 
 
-def membership(log_variance: Vector, centres: Vector) -> Matrix:
+def membership(position: Vector, centres: Vector) -> Matrix:
     """Return features x classes, each row summing to 1."""
-    return np.transpose([np.interp(log_variance, centres, peak) for peak in np.eye(len(centres))])
+    return np.transpose([np.interp(position, centres, peak) for peak in np.eye(len(centres))])
 
 
 def _precision(x: Matrix, share: Vector) -> Matrix:
@@ -63,7 +62,7 @@ def fit_classes(
     space = residual_space(model.design)
     d = space.shape[1]
     sample = spread_along(log_variance, np.flatnonzero(usable), max(10_000, 200 * d))
-    x, centres = model.values[sample] @ space, np.quantile(log_variance[sample], CENTRES)
+    x, centres = model.values[sample] @ space, np.quantile(log_variance[sample], CLASS_CENTRES)
     if np.linalg.cond((x.T / row_dots(x, x)) @ x) > 1e9:
         return None
     # Features that share one variance exactly still need distinct centres.

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from probewise.core.arrays import Vector
-from probewise.models.covariances import SUMMARY_KNOTS, fit_priors, lmw
+from probewise.models.constants import SUMMARY_KNOTS
+from probewise.models.covariances import fit_priors, lmw
 from probewise.models.fitted import FittedModel
 from probewise.models.linear import LinearModel, fit_linear
 from probewise.models.moderated_t import moderated_t
@@ -31,7 +32,7 @@ def draw(rng: Generator) -> Draws:
 
     return {
         "intensity": np.array([means[decile].mean() for decile in deciles]),
-        "LMW": rates(lmw(fitted, contrast, priors).statistic),
+        "LMW": rates(lmw(fitted, contrast, priors).evidence.statistic),
         "constant prior": rates(moderated_t(fit_linear(model, contrast), None).scores.statistic),
     }
 

@@ -22,7 +22,7 @@ def export(
     leads = {name: results.lead for name, results in contrasts.items()}
     if path.endswith(".h5ad"):
         scores = {
-            f"{name}.{method}": vars(outcome.scores)
+            f"{name}.{method}": outcome.scores.columns()
             for name, results in contrasts.items()
             for method, outcome in results.tests.items()
         }

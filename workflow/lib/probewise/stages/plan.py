@@ -76,6 +76,7 @@ class Plan:
             tests.trend,
             tests.robust,
             tests.min_log2_fc,
+            tests.fdr_weights,
         )
 
     def tables(self, joint: bool) -> dict[str, str]:

@@ -13,9 +13,7 @@ def result_table(study: Study, scores: Scores) -> dict[str, Column]:
         **study.annotation,
         "log2_fc": scores.log2_fc,
         "mean_intensity": study.mean_intensity,
-        "statistic": scores.statistic,
-        "p_value": scores.p_value,
-        "fdr": scores.fdr,
+        **scores.columns(),
     }
     order = scores.ranking()
     return {name: column[order] for name, column in columns.items()}

@@ -7,9 +7,10 @@ import numpy as np
 from probewise.core import notes
 from probewise.core.arrays import Matrix, Vector
 from probewise.errors import InputError
-from probewise.models import lmw as local
-from probewise.models.covariances import SUMMARY_KNOTS, Priors, fit_priors, lmw
+from probewise.models.constants import SUMMARY_KNOTS
+from probewise.models.covariances import Priors, fit_priors, lmw
 from probewise.models.diagnostics import optimism, prior_fit, residual_covariance
+from probewise.models.evidence import Fits, lmw_scores
 from probewise.models.fitted import FittedModel
 from probewise.models.linear import residual_space
 from probewise.models.methods.method import Method, Options, Outcome, robust_clause
@@ -24,6 +25,7 @@ _COVARIANCE = {
     "full": "a full covariance between arrays",
     "array_weights": "the array weights as the covariance between arrays",
 }
+_WEIGHTED_FDR = "The FDR favours bright and variable features, among which changes are commoner."
 
 
 class Lmw(Method[Priors]):
@@ -36,11 +38,8 @@ class Lmw(Method[Priors]):
     def run(
         self, model: FittedModel, shared: Priors, contrast: Matrix, options: Options
     ) -> Outcome:
-        test = lmw(model, contrast, shared)
         named = "the locally moderated weighted t (LMW; Åstrand et al. 2008)"
-        outcome = outcome_of(
-            test, test.scores(options.min_log2_fc), model.intensity, named, options
-        )
+        outcome = lmw_outcome(lmw(model, contrast, shared), model, named, options)
         return with_weights_checked(outcome, model, contrast)
 
     def array_covariance(self, model: FittedModel, shared: Priors) -> Matrix | None:
@@ -61,14 +60,33 @@ def prepare_priors(model: FittedModel, options: Options, most_knots: int, title:
     return fit_priors(model, knots, options.covariance, options.robust)
 
 
+def lmw_outcome(fits: Fits, model: FittedModel, named: str, options: Options) -> Outcome:
+    weigh_fdr = options.covariance == options.fdr_weights == "auto"
+    intensity = model.intensity if model.has_intensity else None
+    scores = lmw_scores(fits, intensity, options.min_log2_fc, weigh_fdr)
+    if scores.weighs_fdr:
+        fits = replace(fits, reason=f"{fits.reason} {_WEIGHTED_FDR}")
+    elif weigh_fdr:
+        why = "the calls are no brighter than the rest"
+        why = why if model.has_intensity else "these values have no intensity"
+        fits = replace(fits, reason=f"{fits.reason} The FDR weighs all features alike: {why}.")
+    return outcome_of(fits, scores, model.intensity, named, options)
+
+
 def outcome_of(
-    test: local.Lmw, scores: Scores, intensity: Vector, named: str, options: Options
+    fits: Fits, scores: Scores, intensity: Vector, named: str, options: Options
 ) -> Outcome:
+    test, choice = fits.evidence, fits.choice
     diagnostics = prior_fit(test.fit, intensity, test.prior)
-    check = check_prior(diagnostics, test.prior, test.choice)
+    check = check_prior(diagnostics, test.prior, choice)
     sentence = "the F form of " * bool(test.fit.rank) + named + robust_clause(options)
-    sentence += f", with {_COVARIANCE[test.choice.covariance]}"
-    return Outcome(scores, check, sentence, test.prior, diagnostics, test.choice)
+    sentence += f", with {_COVARIANCE[fits.estimate.choice.covariance]}"
+    if test is not fits.estimate:
+        how = "averaged harmonically with those" if fits.averaged else "taken"
+        sentence += (
+            f" for the fold changes, and p-values {how} under {_COVARIANCE[choice.covariance]}"
+        )
+    return Outcome(scores, check, sentence, test.prior, diagnostics, choice)
 
 
 def with_weights_checked(outcome: Outcome, model: FittedModel, contrast: Matrix) -> Outcome:

@@ -25,6 +25,7 @@ class Options:
     trend: bool = True
     robust: bool = False
     min_log2_fc: float = 0
+    fdr_weights: str = "auto"
 
 
 @dataclass(frozen=True)

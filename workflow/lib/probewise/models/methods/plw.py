@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
-from probewise.core.arrays import Matrix
-from probewise.models.covariances import PROBE_KNOTS, Priors, lmw
+from probewise.core.arrays import Matrix, group_medians
+from probewise.models.constants import PROBE_KNOTS
+from probewise.models.covariances import Priors, lmw
+from probewise.models.evidence import with_fold_change
 from probewise.models.fitted import FittedModel
 from probewise.models.methods.lmw import (
     array_covariance,
@@ -32,13 +34,17 @@ class Plw(Method[Priors]):
     ) -> Outcome:
         probes = model.probes
         assert probes and probes.sets is not None
-        by_probe = lmw(probes, contrast, shared)
-        scores = plw(by_probe, probes.intensity, probes.sets, options.min_log2_fc)
-        outcome = outcome_of(by_probe, scores, probes.intensity, _NAMED, options)
+        # A median of statistics has no harmonic mean: one fit gives PLW all of its evidence.
+        fits = replace(lmw(probes, contrast, shared), averaged=False)
+        estimate = fits.estimate.fit.estimate
+        scores = plw(fits.evidence, probes.intensity, probes.sets, options.min_log2_fc)
+        if fits.evidence is not fits.estimate:
+            scores = with_fold_change(scores, group_medians(estimate, probes.sets))
+        outcome = outcome_of(fits, scores, probes.intensity, _NAMED, options)
         return replace(
             with_weights_checked(outcome, model, contrast),
             sentence=outcome.sentence + " and p-values calibrated on each set's residuals",
-            probes=ProbeScores(by_probe.fit.estimate, by_probe.statistic),
+            probes=ProbeScores(estimate, fits.evidence.statistic),
         )
 
     def array_covariance(self, model: FittedModel, shared: Priors) -> Matrix | None:

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from probewise.core.arrays import Matrix
-from probewise.models.covariances import SUMMARY_KNOTS, Priors, lmw
+from probewise.models.constants import SUMMARY_KNOTS
+from probewise.models.covariances import Priors, lmw
 from probewise.models.fitted import FittedModel
 from probewise.models.linear import observed
 from probewise.models.methods.lmw import (
     array_covariance,
-    outcome_of,
+    lmw_outcome,
     prepare_priors,
     with_weights_checked,
 )
@@ -46,9 +47,8 @@ class PooledLmw(Method[Prepared]):
         self, model: FittedModel, shared: Prepared, contrast: Matrix, options: Options
     ) -> Outcome:
         own = shared.pooled.model(model)
-        test = shared.pooled.unscaled(lmw(own, contrast, shared.priors))
-        outcome = outcome_of(test, test.scores(options.min_log2_fc), own.intensity, _NAMED, options)
-        return with_weights_checked(outcome, model, contrast)
+        fits = lmw(own, contrast, shared.priors).map(shared.pooled.unscaled)
+        return with_weights_checked(lmw_outcome(fits, own, _NAMED, options), model, contrast)
 
     def array_covariance(self, model: FittedModel, shared: Prepared) -> Matrix | None:
         return array_covariance(shared.pooled.model(model), shared.priors)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from probewise.models.covariances import BROAD
+from probewise.models.constants import BROAD
 from probewise.models.diagnostics import PriorFit
 from probewise.models.lmw import Choice
 from probewise.models.prior import Prior

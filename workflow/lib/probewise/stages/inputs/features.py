@@ -12,9 +12,18 @@ from probewise.design.sheet import match_level
 from probewise.errors import InputError, counted, did_you_mean, listed
 from probewise.formats.annotation import annotate, read_feature_table
 from probewise.formats.identifiers import is_id_header, made_unique
+from probewise.models.scores import OPTIONAL_COLUMNS
 from probewise.models.study import Study
 
-RESULT_COLUMNS = ("feature", "log2_fc", "mean_intensity", "statistic", "p_value", "fdr")
+RESULT_COLUMNS = (
+    "feature",
+    "log2_fc",
+    "mean_intensity",
+    "statistic",
+    "p_value",
+    "fdr",
+    *OPTIONAL_COLUMNS,
+)
 _PLACEHOLDERS = {"", "-", "--", "---", "na", "n/a", "null", "none", "empty", "blank"}
 
 

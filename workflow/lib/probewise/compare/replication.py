@@ -1,0 +1,121 @@
+"""Benchmarks on the real differences of a large two-group study.
+
+Changes that are planted one by one are independent, and real ones are not: they move co-expressed
+genes together, along the directions in which replicates vary too. *Replication* tests a few arrays
+and confirms on the rest. A *transplant* adds the study's own changes to a random split of one
+group, so that the truth is known.
+"""
+
+from dataclasses import astuple, dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+
+from probewise.compare.league import CONTRAST, Arrays, every_test, fitted, two_groups
+from probewise.core.arrays import Mask, Matrix, Vector, row_means
+from probewise.models.linear import LinearModel, fit_linear
+from probewise.models.moderated_t import moderated_t
+from probewise.models.scores import NOMINAL, Scores
+
+CONFIRMING_T = 2
+FEWEST_CONFIRMING = 5
+"""Arrays of each group that a draw must leave."""
+TOP = 200
+MOST_FEATURES = 5000
+
+
+@dataclass(frozen=True)
+class TwoGroups:
+    """Features x arrays of each."""
+
+    first: Matrix
+    second: Matrix
+
+    @property
+    def sizes(self) -> tuple[int, int]:
+        return self.first.shape[1], self.second.shape[1]
+
+    @cached_property
+    def limma(self) -> Scores:
+        values = np.c_[self.first, self.second]
+        model = LinearModel(values, two_groups(*self.sizes), np.ones(values.shape[1]))
+        return moderated_t(fit_linear(model, CONTRAST), row_means(values)).scores
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """Of one test with the arrays that were left out."""
+
+    confirmed_calls: float
+    confirmed_top: float
+    correlation: float
+    squared_error: float
+    """Of the shrunken fold change, where the test has one."""
+
+    @classmethod
+    def of(cls, scores: Scores, rest: Scores) -> "Agreement":
+        confirmed = rest.statistic * np.sign(scores.log2_fc) > CONFIRMING_T
+        best = scores.log2_fc if scores.log2_fc_shrunk is None else scores.log2_fc_shrunk
+        known = ~np.isnan(best + rest.log2_fc)
+        return cls(
+            confirmed_calls=(confirmed & (scores.fdr <= NOMINAL)).sum(),
+            confirmed_top=confirmed[scores.ranking()[:TOP]].mean(),
+            correlation=np.corrcoef(scores.log2_fc[known], rest.log2_fc[known])[0, 1],
+            squared_error=((best - rest.log2_fc)[known] ** 2).mean(),
+        )
+
+
+def replicate(study: TwoGroups, draws: int, seed: int) -> dict[str, Agreement]:
+    """Test 3, 5 and 8 arrays a group; return each test's agreement with the rest, over limma's.
+
+    The draws are summed before the ratio is taken, as a weak study has few calls in most.
+    """
+    totals: dict[str, Vector] = {}
+    for size in (size for size in (3, 5, 8) if size + FEWEST_CONFIRMING <= min(study.sizes)):
+        for draw in range(draws):
+            rng = np.random.default_rng([seed, size, draw])
+            rows = rng.permutation(len(study.first))[:MOST_FEATURES]
+            first, second = (rng.permutation(x[rows], axis=1) for x in (study.first, study.second))
+            rest = TwoGroups(first[:, size:], second[:, size:]).limma
+            arrays = Arrays(np.c_[first[:, :size], second[:, :size]])
+            tests = every_test(fitted(arrays, two_groups(size, size)), CONTRAST)
+            for name, scores in tests.items():
+                totals[name] = totals.get(name, 0) + np.array(astuple(Agreement.of(scores, rest)))
+    return {name: Agreement(*(total / totals["limma"])) for name, total in totals.items()}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A design, whose last column marks the arrays that get the changes."""
+
+    design: Matrix
+    contrast: Matrix
+
+    @classmethod
+    def groups(cls, *sizes: int) -> "Layout":
+        """More than two groups get an F-test."""
+        design = np.repeat(np.eye(len(sizes)), sizes, axis=0)
+        design[:, 0] = 1
+        return cls(design, np.eye(len(sizes))[:, 1:].squeeze())
+
+    @classmethod
+    def pairs(cls, count: int) -> "Layout":
+        design = np.c_[np.tile(np.eye(count), (2, 1)), np.repeat([0, 1], count)]
+        return cls(design, np.eye(count + 1)[-1])
+
+
+def transplant(
+    rng: Generator, study: TwoGroups, layout: Layout, regulated: float
+) -> tuple[dict[str, Scores], Vector]:
+    """Add the study's strongest fold changes to arrays of one group; return the tests and those."""
+    groups = [
+        group for group in (study.first, study.second) if group.shape[1] >= len(layout.design)
+    ]
+    strength = np.abs(study.limma.statistic)
+    changed: Mask = strength > np.nanquantile(strength, 1 - regulated)
+    rows = rng.permutation(len(changed))[:MOST_FEATURES]
+    changes = np.where(changed, study.limma.log2_fc, 0)[rows]
+    values = rng.permutation(groups[rng.integers(len(groups))][rows], axis=1)
+    values = values[:, : len(layout.design)] + np.outer(changes, layout.design[:, -1])
+    return every_test(fitted(Arrays(values), layout.design), layout.contrast), changes
