@@ -38,7 +38,7 @@ def replication() -> None:
     header(title, "study", "test", "confirmed calls", "top 200", "correlation", "squared error")
     for name, tests in zip(STUDIES, on_all_cores(_replicate, STUDIES), strict=True):
         for test, agreement in tests.items():
-            row(name, test, *(f"{ratio:.2f}" for ratio in astuple(agreement)))
+            row(name, test, *(f"{ratio:.3f}" for ratio in astuple(agreement)))
 
 
 def _coverage(scores: Scores, changes: Vector) -> float:

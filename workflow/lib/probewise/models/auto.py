@@ -1,4 +1,4 @@
-"""The covariance `auto`: which p-value goes with the fold change under guarded weights.
+"""The covariance `auto`: guarded weights, with a second opinion on the p-values.
 
 The mixture discounts whatever a contrast shares with the replicates' own variation. That is right
 for a few scattered changes, and wrong for real differences between tissues, which move
@@ -9,16 +9,16 @@ where it keeps most of the calls.
 import numpy as np
 
 from probewise.core.arrays import Matrix
-from probewise.models.constants import BROAD, KEPT_SHARE
-from probewise.models.evidence import Fits
+from probewise.models.constants import BROAD, KEPT_SHARE, LEAST_WIDENING
+from probewise.models.evidence import Case, Fits
 from probewise.models.fitted import FittedModel
 from probewise.models.lmw import Lmw, under_weights
 from probewise.models.moderated_t import moment_prior, robust_prior
 from probewise.models.scores import called
 
 
-def guarded_alone(guarded: Lmw, because: str) -> Fits:
-    return Fits(guarded, guarded, f"Guarded weights were used, because {because}.")
+def guarded_alone(guarded: Lmw, because: str, case: Case = None) -> Fits:
+    return Fits(guarded, guarded, f"Guarded weights were used, because {because}.", case)
 
 
 def choose(model: FittedModel, contrast: Matrix, guarded: Lmw, mixed: Lmw) -> Fits:
@@ -26,37 +26,40 @@ def choose(model: FittedModel, contrast: Matrix, guarded: Lmw, mixed: Lmw) -> Fi
     if not mixed.choice.converged:
         return guarded_alone(guarded, "the mixture did not converge")
     if mixed.choice.breadth is not None and mixed.choice.breadth < BROAD:
-        return guarded_alone(
-            guarded, "so many features differ that the mixture would take the difference for noise"
-        )
-    if _calls(mixed) >= max(KEPT_SHARE * _calls(guarded), 1):
+        because = "so many features differ that the mixture would take the difference for noise"
+        return guarded_alone(guarded, because, "clear")
+    # With no call, the mixture would only blur LMW's ranking. PLW's p-values are calibrated
+    # best on the null that the mixture fits, so probes keep it.
+    fewest = 1 if model.sets is None else 0
+    if _calls(mixed) >= max(KEPT_SHARE * _calls(guarded), fewest):
         reason = (
-            "The p-values draw on the mixture, which learns from all features how the arrays err "
-            "together. The fold changes use guarded weights."
+            "The fold changes use guarded weights. The p-values also draw on the mixture, which "
+            "learns from all features how the arrays err together."
         )
-        return Fits(guarded, mixed, reason, averaged=True)
-    if model.weights_estimated and _weights_widen(guarded, model, contrast):
+        return Fits(guarded, mixed, reason, "clear")
+    if model.weights_estimated and _widens(guarded, equal := _unweighted(model, contrast, guarded)):
         reason = (
-            "The p-values use equal weights, because the array weights make the groups look more "
-            "different, and not less noisy, which they can do by chance. The fold changes use "
-            "guarded weights."
+            "Equal weights were used, because the array weights make these groups look more "
+            "different, and not less noisy, which they can do by chance."
         )
-        return Fits(guarded, _unweighted(model, contrast, guarded), reason)
-    return guarded_alone(guarded, "the mixture finds little that stands out from the replicates")
+        return Fits(equal, equal, reason, "ambiguous")
+    because = "the mixture finds little that stands out from the replicates' own variation"
+    return guarded_alone(guarded, because, "ambiguous")
 
 
 def _calls(test: Lmw) -> int:
     return int(called(test.p_value).sum())
 
 
-def _weights_widen(guarded: Lmw, model: FittedModel, contrast: Matrix) -> bool:
-    """Say whether the fold changes scatter more under the weights than without.
+def _widens(guarded: Lmw, equal: Lmw) -> bool:
+    """Say whether the weights spread out both the fold changes and the statistics.
 
-    Discounting a noisy array narrows them. Discounting one that resembles the other group widens
-    them, and so turns a factor that nearly parts the groups by chance into a flood of calls.
+    Discounting a noisy array narrows the fold changes. Discounting one that resembles the other
+    group widens them, and so turns a factor that nearly parts the groups into a flood of calls.
     """
-    unweighted = model.unweighted.estimate(contrast).estimate / guarded.error
-    return bool(np.nansum(guarded.statistic**2 - unweighted**2) > 0)
+    unweighted = equal.fit.estimate / guarded.error, equal.statistic
+    spread = np.nansum(guarded.statistic**2)
+    return all(spread > LEAST_WIDENING * np.nansum(t**2) for t in unweighted)
 
 
 def _unweighted(model: FittedModel, contrast: Matrix, like: Lmw) -> Lmw:

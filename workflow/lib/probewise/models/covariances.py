@@ -8,7 +8,7 @@ from probewise.core.arrays import Mask, Matrix, Vector, row_dots
 from probewise.errors import InputError
 from probewise.models import auto
 from probewise.models.constants import FEATURES_PER_ARRAY, MOST_ARRAYS
-from probewise.models.evidence import Fits
+from probewise.models.evidence import Case, Fits
 from probewise.models.fitted import FittedModel
 from probewise.models.full_covariance import transformed
 from probewise.models.linear import LinearModel, residual_space
@@ -85,8 +85,11 @@ def lmw(model: FittedModel, contrast: Matrix, priors: Priors) -> Fits:
         return Fits(test, test, _ASKED[covariance])
 
     guarded = under_weights(model, contrast, priors.prior, "guarded_weights")
-    if contrast.ndim > 1 or not priors.classes:
-        return auto.guarded_alone(guarded, priors.obstacle or "the mixture has no F form")
+    if not priors.classes:
+        return auto.guarded_alone(guarded, priors.obstacle)
+    if contrast.ndim > 1:
+        case: Case = "f_test" if covariance == "auto" else None
+        return auto.guarded_alone(guarded, "the mixture has no F form", case)
     mixed = under_mixture(model, contrast, priors.classes, _log_variance(model, priors.prior))
     if covariance == "mixture":
         return Fits(mixed, mixed, _ASKED[covariance])

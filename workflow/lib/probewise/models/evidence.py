@@ -2,27 +2,34 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from probewise.core.arrays import Vector
+from probewise.models.constants import MIXTURE_SHARE
 from probewise.models.fdr_weights import fdr_weights
 from probewise.models.lmw import Choice, Lmw
 from probewise.models.scores import Scores, benjamini_hochberg
 from probewise.models.shrinkage import shrinkage
 
+Case = Literal["clear", "ambiguous", "f_test"] | None
+"""What `auto` found, among the cases that have been measured on real tissue.
+
+A difference is ambiguous if it is neither broad nor distinct from the replicates' own variation.
+"""
+
 
 @dataclass(frozen=True)
 class Fits:
-    """Under a named covariance, one fit gives both the estimate and the evidence."""
+    """The two are one and the same, except where `auto` draws on the mixture."""
 
     estimate: Lmw
-    """Gives the fold change and its standard error."""
+    """Gives the fold change, its standard error and a p-value."""
     evidence: Lmw
-    """Gives the p-value."""
+    """Gives a second p-value."""
     reason: str
-    averaged: bool = False
-    """Whether the p-value is the harmonic mean of the two fits'."""
+    case: Case = None
 
     @property
     def choice(self) -> Choice:
@@ -52,16 +59,17 @@ def lmw_scores(fits: Fits, intensity: Vector | None, threshold: float, weigh_fdr
 
 
 def _tested(fits: Fits, threshold: float) -> Scores:
+    """Two fits give a weighted harmonic mean of their p-values, and the stronger's statistic."""
     estimate = fits.estimate.scores(threshold)
     if fits.evidence is fits.estimate:
         return estimate
-    scores = with_fold_change(fits.evidence.scores(threshold), estimate.log2_fc)
-    statistic, p_value = scores.statistic, scores.p_value
-    if fits.averaged:
-        statistic = np.where(p_value < estimate.p_value, statistic, estimate.statistic)
-        both = np.maximum([estimate.p_value, np.nan_to_num(p_value, nan=1)], np.finfo(float).tiny)
-        p_value = 2 / (1 / both).sum(axis=0)
-    return replace(estimate, statistic=statistic, p_value=p_value)
+    second = with_fold_change(fits.evidence.scores(threshold), estimate.log2_fc)
+    both = np.maximum(
+        [estimate.p_value, np.nan_to_num(second.p_value, nan=1)], np.finfo(float).tiny
+    )
+    shares = np.array([[1 - MIXTURE_SHARE], [MIXTURE_SHARE]])
+    stronger = np.where(second.p_value < estimate.p_value, second.statistic, estimate.statistic)
+    return replace(estimate, statistic=stronger, p_value=1 / (shares / both).sum(axis=0))
 
 
 def with_fold_change(scores: Scores, log2_fc: Vector) -> Scores:

@@ -111,8 +111,8 @@ def score(fit: LinearFit, variance: Vector, df: Vector, threshold: float = 0) ->
     if threshold:
         size = np.abs(fit.estimate)
         near, far = ratio(size - threshold, error), ratio(size + threshold, error)
-        t: Vector = np.sign(fit.estimate) * np.maximum(near, 0)
-        p_value = upper_tail(near, df) + upper_tail(far, df)
+        t = np.sign(fit.estimate) * np.maximum(near, 0)
+        p_value: Vector = upper_tail(near, df) + upper_tail(far, df)
     else:
         t = ratio(fit.estimate, error)
         p_value = two_sided(t, df)

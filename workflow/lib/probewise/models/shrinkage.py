@@ -23,7 +23,7 @@ def shrinkage(p_value: Vector, intensity: Vector) -> Vector:
     nearest = np.rint(z / _GRID[1]).astype(np.intp)
     centres = (np.arange(INTENSITY_CLASSES) + 0.5) / INTENSITY_CLASSES
     classes = membership(mid_ranks(intensity[tested]), centres).T
-    counts = np.array([np.bincount(nearest, members, len(_GRID)) for members in classes])
+    counts = np.array([np.bincount(nearest, members, len(_GRID)) for members in classes], float)
     share = np.where(tested, 0, np.nan)
     for members, curve in zip(classes, _true_shares(counts), strict=True):
         share[tested] += members * np.interp(z, _GRID, curve)

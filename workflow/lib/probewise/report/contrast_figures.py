@@ -63,10 +63,11 @@ def _calls(axes: Axes, x: Vector, y: Vector, scores: Scores, fdr: float) -> list
 
 def _volcano(scores: Scores, fdr: float, method: str, top: np.ndarray, names: list[str]) -> Plot:
     figure, (axes,) = panels(height=4)
-    height = -np.log10(np.maximum(scores.p_value, 1e-300))
+    height = -np.log10(np.maximum(scores.weighted_p, 1e-300))
     legend_above(figure, _calls(axes, scores.log2_fc, height, scores, fdr))
     reach = 1.15 * upper_limit(scores.log2_fc, 1)
-    axes.set(xlabel="log2 fold change", ylabel=f"-log10 p-value ({method})", xlim=(-reach, reach))
+    label = f"-log10 {'weighted ' * scores.weighs_fdr}p-value ({method})"
+    axes.set(xlabel="log2 fold change", ylabel=label, xlim=(-reach, reach))
     axes.set_ylim(0, 1.1 * upper_limit(height, 1))
     name_points(axes, scores.log2_fc[top[:10]], height[top[:10]], names[:10])
     caption = "Higher is stronger evidence; farther from the middle is a larger change."

@@ -22,6 +22,10 @@ REFERENCES = {
         "Fan J, Feng Y, Niu YS (2010). Nonparametric estimation of genewise variance "
         "for microarray data. Annals of Statistics 38:2723-2750."
     ),
+    "Genovese et al. 2006": (
+        "Genovese CR, Roeder K, Wasserman L (2006). False discovery control with p-value "
+        "weighting. Biometrika 93:509-524."
+    ),
     "Irizarry et al. 2003": (
         "Irizarry RA et al. (2003). Exploration, normalization, and summaries of "
         "high density oligonucleotide array probe level data. Biostatistics 4:249-264."
@@ -152,11 +156,13 @@ def _tests(found: Findings) -> list[str]:
         "Gene sets were tested competitively on the moderated t, with one feature per gene and "
         "each set's correlation estimated from the residuals (Wu and Smyth 2012)."
     )
+    weighted = any(results.leading.weighs_fdr for results in found.contrasts.values())
+    weights = ", with weights that favour bright and variable features (Genovese et al. 2006)"
     return [
         *(f"We tested {'; '.join(names)} by {test}." for test, names in by_test.items()),
         *[sets] * bool(found.sets),
         f"The false discovery rate was controlled at {100 * found.settings.tests.fdr:g}% "
-        "(Benjamini and Hochberg 1995).",
+        f"(Benjamini and Hochberg 1995){weights * weighted}.",
     ]
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from probewise.formats.output import plain
+from probewise.models.methods.method import Outcome
 from probewise.models.unmodelled import Covariate
 from probewise.report import gene_table
 from probewise.report.names import GROUP_COLOURS
@@ -24,6 +25,7 @@ def page_data(found: Findings) -> Json:
             ],
             "tests": {
                 method: gene_table.ranked_scores(test.scores, listed[name][method], place)
+                | {"weights": _weighting(test)}
                 for method, test in results.tests.items()
             },
         }
@@ -35,6 +37,12 @@ def page_data(found: Findings) -> Json:
         "contrasts": contrasts,
         "gene_sets": found.sets and set_data(found.sets, list(found.set_results.values()), place),
     }
+
+
+def _weighting(test: Outcome) -> str:
+    """Name the array weights that the test's fold changes rest on."""
+    covariance = test.choice.covariance if test.choice else "array_weights"
+    return {"array_weights": "published", "equal_weights": "equal"}.get(covariance, "guarded")
 
 
 def _terms(part: list[float], columns: list[str]) -> str:
@@ -51,9 +59,10 @@ def _arrays(found: Findings) -> Json:
     return {
         "samples": quality.samples,
         "groups": groups,
-        "weights": found.weights.features.weights.round(3).tolist(),
+        "weights": found.weights.guarded.weights.round(3).tolist(),
         "sheet": plain(_groups_first(found.covariates, groups, quality.two_colour)),
         "colours": GROUP_COLOURS,
+        "published_weights": found.weights.features.weights.round(3).tolist(),
         "components": quality.components.T.round(3).tolist(),
         "explained": quality.explained.round(4).tolist(),
         "poor": quality.poor.tolist(),

@@ -70,7 +70,7 @@ def lmw_outcome(fits: Fits, model: FittedModel, named: str, options: Options) ->
         why = "the calls are no brighter than the rest"
         why = why if model.has_intensity else "these values have no intensity"
         fits = replace(fits, reason=f"{fits.reason} The FDR weighs all features alike: {why}.")
-    return outcome_of(fits, scores, model.intensity, named, options)
+    return replace(outcome_of(fits, scores, model.intensity, named, options), case=fits.case)
 
 
 def outcome_of(
@@ -82,10 +82,7 @@ def outcome_of(
     sentence = "the F form of " * bool(test.fit.rank) + named + robust_clause(options)
     sentence += f", with {_COVARIANCE[fits.estimate.choice.covariance]}"
     if test is not fits.estimate:
-        how = "averaged harmonically with those" if fits.averaged else "taken"
-        sentence += (
-            f" for the fold changes, and p-values {how} under {_COVARIANCE[choice.covariance]}"
-        )
+        sentence += f", and for the p-values also {_COVARIANCE[choice.covariance]}"
     return Outcome(scores, check, sentence, test.prior, diagnostics, choice)
 
 

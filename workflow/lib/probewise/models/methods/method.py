@@ -7,6 +7,7 @@ from typing import Generic, TypeVar, cast
 
 from probewise.core.arrays import Matrix, Vector
 from probewise.models.diagnostics import PriorFit
+from probewise.models.evidence import Case
 from probewise.models.fitted import FittedModel
 from probewise.models.lmw import Choice
 from probewise.models.methods.verdicts import Check
@@ -46,6 +47,7 @@ class Outcome:
     prior_fit: PriorFit | None = None
     choice: Choice | None = None
     probes: ProbeScores | None = None
+    case: Case = None
 
 
 class Method(ABC, Generic[Shared]):

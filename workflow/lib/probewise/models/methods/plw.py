@@ -34,11 +34,11 @@ class Plw(Method[Priors]):
     ) -> Outcome:
         probes = model.probes
         assert probes and probes.sets is not None
-        # A median of statistics has no harmonic mean: one fit gives PLW all of its evidence.
-        fits = replace(lmw(probes, contrast, shared), averaged=False)
+        fits = lmw(probes, contrast, shared)
         estimate = fits.estimate.fit.estimate
         scores = plw(fits.evidence, probes.intensity, probes.sets, options.min_log2_fc)
         if fits.evidence is not fits.estimate:
+            # PLW's p-value is then the mixture's alone, as a second one would double its time.
             scores = with_fold_change(scores, group_medians(estimate, probes.sets))
         outcome = outcome_of(fits, scores, probes.intensity, _NAMED, options)
         return replace(

@@ -43,7 +43,7 @@ function contrastView(root, contrast, number, changed) {
 
   function choose(row) {
     feature = view.test.features[row];
-    drawGene(find(".gene"), feature);
+    drawGene(find(".gene"), feature, view.test.weights);
     table.mark(row);
     plot.mark(row);
   }

@@ -23,7 +23,9 @@ function steps(packed) {
 
 function unpackTest(test) {
   const [fc, statistic, logP] = [test.log2_fc, test.statistic, test.log_p].map(floats);
-  return { features: integers(test.features), fc, statistic, logP, logFdr: steps(test.log_fdr), tested: test.tested };
+  const logWeightedP = test.log_weighted_p && floats(test.log_weighted_p);
+  const weights = { guarded: data.weights, published: data.published_weights, equal: data.weights.map(() => 1) }[test.weights];
+  return { features: integers(test.features), fc, statistic, logP, logWeightedP, logFdr: steps(test.log_fdr), weights, tested: test.tested };
 }
 
 const means = floats(data.means);

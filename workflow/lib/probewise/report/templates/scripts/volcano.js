@@ -5,16 +5,19 @@ function volcano(root, view, choose) {
   const [behind, front] = root.querySelectorAll("svg");
   let x, y, marks;
   let chosen = -1;
-  const at = (row) => [x(view.test.fc[row]), y(-view.test.logP[row])];
+  // The FDR follows the weighted p-values, so that those that pass lie above the rest.
+  const logs = () => view.test.logWeightedP || view.test.logP;
+  const at = (row) => [x(view.test.fc[row]), y(-logs()[row])];
 
   function draw(highlighted) {
-    const { fc, logP, features } = view.test;
+    const { fc, logWeightedP, features } = view.test;
     const [low, high] = extent(fc);
     const least = 0.4 * Math.max(-low, high, 0.1);
     const span = [1.12 * Math.min(low, -least), 1.12 * Math.max(high, least)];
     x = scale(span, 48, WIDTH - 6);
-    y = scale([0, 1.1 * Math.max(-extent(logP)[0], 1)], HEIGHT - 38, 6);
-    drawAxes(emptied(behind), x, y, view.fTest ? "largest log2 fold change" : "log2 fold change", "-log10 p-value");
+    y = scale([0, 1.1 * Math.max(-extent(logs())[0], 1)], HEIGHT - 38, 6);
+    const across = view.fTest ? "largest log2 fold change" : "log2 fold change";
+    drawAxes(emptied(behind), x, y, across, logWeightedP ? "-log10 weighted p-value" : "-log10 p-value");
     const guide = { stroke: INK, "stroke-dasharray": "4 4", "stroke-width": 0.7, class: "guide" };
     for (const limit of [-view.fold, view.fold].filter((value) => value && value > span[0] && value < span[1])) {
       add(behind, "line", { ...guide, x1: x(limit), x2: x(limit), y1: y.from, y2: y.to });
@@ -59,7 +62,7 @@ function volcano(root, view, choose) {
     const [across, down] = [event.clientX - box.left, event.clientY - box.top].map((offset) => (offset * WIDTH) / box.width);
     let [best, least] = [-1, REACH ** 2];
     view.test.fc.forEach((fc, row) => {
-      const distance = (x(fc) - across) ** 2 + (y(-view.test.logP[row]) - down) ** 2;
+      const distance = (x(fc) - across) ** 2 + (y(-logs()[row]) - down) ** 2;
       if (distance < least) [best, least] = [row, distance];
     });
     return best;
