@@ -7,6 +7,7 @@ from probewise.core.arrays import labels
 from probewise.core.text import key
 from probewise.formats.channels import present_channels
 from probewise.formats.controls import control_flags
+from probewise.formats.margins import without_margins
 from probewise.formats.source import Source
 from probewise.formats.spots import Scan, Spots, scan_of, text_columns
 from probewise.formats.table import read_table
@@ -21,7 +22,7 @@ _USUAL = {
 
 def read_agilent(path: Source, columns: dict[str, str], wanted: Collection[str] = ()) -> Scan:
     """Read the median signals. Features whose ControlType is not 0 are marked as controls."""
-    table = read_table(path, ("FEATURES", "FeatureNum", "ProbeName"))
+    table = without_margins(read_table(path, ("FEATURES", "FeatureNum", "ProbeName")))
     columns = present_channels(table, _USUAL, columns, "an Agilent Feature Extraction file")
     features = labels([str(n) for n in table.integers(table.require("FeatureNum")).tolist()])
     sources = {"ID": table.find("ProbeName"), "Name": table.find("GeneName", "SystematicName")}

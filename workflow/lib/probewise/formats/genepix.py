@@ -7,6 +7,7 @@ import numpy as np
 
 from probewise.errors import InputError, listed
 from probewise.formats.controls import control_flags
+from probewise.formats.margins import without_margins
 from probewise.formats.source import Source
 from probewise.formats.spots import (
     Scan,
@@ -55,7 +56,7 @@ def _usual_columns(table: Table) -> dict[str, str]:
 
 def read_genepix(path: Source, columns: dict[str, str], wanted: Collection[str] = ()) -> Scan:
     """Read a GPR file. A spot with a negative flag gets weight 0."""
-    table = read_table(path, _GRID)
+    table = without_margins(read_table(path, _GRID))
     if "red" not in columns and "green" not in columns:
         columns = _usual_columns(table) | columns
     flags = table.find("Flags")
@@ -64,7 +65,7 @@ def read_genepix(path: Source, columns: dict[str, str], wanted: Collection[str] 
 
 
 def read_gal(path: Source, wanted: Collection[str] = ()) -> Spots:
-    table = read_table(path, _GRID, ragged=True)
+    table = without_margins(read_table(path, _GRID, ragged=True))
     spots = _spots(table, wanted)
     if len(set(spots.features)) < len(spots.features):
         raise InputError(f"{path}: lists some block, row and column twice.")

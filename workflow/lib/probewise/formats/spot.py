@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from probewise.formats.channels import present_channels
+from probewise.formats.margins import without_margins
 from probewise.formats.source import Source
 from probewise.formats.spots import (
     Scan,
@@ -25,7 +26,7 @@ _USUAL = {
 
 def read_spot(path: Source, columns: dict[str, str], wanted: Collection[str] = ()) -> Scan:
     """Read mean foregrounds and morphological backgrounds. Blocks are numbered row by row."""
-    table = read_table(path, _GRID)
+    table = without_margins(read_table(path, _GRID))
     columns = present_channels(table, _USUAL, columns, "a Spot file")
     down, along, row, column = (table.integers(table.require(name), least=1) for name in _GRID)
     across = int(along.max(initial=1))
