@@ -19,11 +19,20 @@ _SEPARATOR = b"\x1f"
 _CHUNK = 8 << 20
 
 
-def numbered_lines(text: bytes, path: Source, skipped: int) -> Iterator[tuple[int, bytes]]:
-    stream = io.BytesIO(text.replace(_SEPARATOR, b" "))
-    for number, line in enumerate(iter(lambda: stream.readline(LONGEST_LINE), b""), skipped + 1):
-        if len(line) == LONGEST_LINE:
+def _refuse_long_lines(text: bytes, path: Source, skipped: int) -> None:
+    """Step from a line's start to the last one within the limit, and so through the whole text."""
+    start = 0
+    while len(text) - start >= LONGEST_LINE:
+        if (end := text.rfind(b"\n", start, start + LONGEST_LINE)) < 0:
+            number = skipped + text.count(b"\n", 0, start) + 1
             raise InputError(f"{path}, line {number}: is too long to be a row of a table.")
+        start = end + 1
+
+
+def numbered_lines(text: bytes, path: Source, skipped: int) -> Iterator[tuple[int, bytes]]:
+    _refuse_long_lines(text, path, skipped)
+    stream = io.BytesIO(text.replace(_SEPARATOR, b" "))
+    for number, line in enumerate(stream, skipped + 1):
         if line.count(b'"') % 2 and re.search(rb'(^|[\t;,])"([^"]|"")*+$', line):
             # A spreadsheet's cell may hold line breaks. A stray quote is left as it is.
             resume = stream.tell()

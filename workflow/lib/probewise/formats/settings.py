@@ -6,7 +6,7 @@ from typing import Any
 import yaml
 
 from probewise.errors import InputError
-from probewise.formats.source import as_text, read_bytes
+from probewise.formats.source import as_text, read_bytes, tell_of_code_page
 
 
 class _Loader(yaml.SafeLoader):
@@ -24,7 +24,9 @@ class _Loader(yaml.SafeLoader):
 
 
 def read_settings(path: Path) -> dict[str, Any]:
-    text = as_text(read_bytes(path), path)
+    data = read_bytes(path)
+    tell_of_code_page(data, path)
+    text = as_text(data, path)
     try:
         settings = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:

@@ -3,12 +3,14 @@
 import codecs
 import gzip
 import hashlib
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
 
+from probewise.core import notes
 from probewise.errors import InputError
 
 Source = str | PathLike[str]
@@ -22,6 +24,11 @@ FREE_EXPANSION = 256 << 20
 _GZIP = b"\x1f\x8b"
 _OTHER_ARCHIVES = {b"BZh91AY": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
 _CHUNK = 16 << 20
+_NOT_WESTERN = re.compile(
+    "[\udc81-\udc83\udc88\udc8d\udc8f\udc90\udc98\udc9d\udc9f]|"
+    "[\udc80-\udcff](?<![\udc85\udca0])[^\0-\x7f\udca0]{2}|[\x80-\u07ff][\udc80-\udcff]"
+)
+"""Bytes that are not UTF-8 and that Western text lacks: rare ones, or three in a row."""
 
 
 @contextmanager
@@ -126,6 +133,25 @@ def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
 
 
 codecs.register_error("probewise.cp1252", _as_cp1252)
+
+
+def tell_of_code_page(data: bytes, path: Source) -> None:
+    """Say that a file is read as Windows-1252, and warn where that plainly garbles it."""
+    if encoding_of(data) != "cp1252":
+        return
+    text = data.decode("utf-8", "surrogateescape")
+    if found := _NOT_WESTERN.search(text):
+        line = len(re.findall("\r\n?|\n", text[: found.start()])) + 1
+        start = re.split(r"[\t\r\n]", text[found.start() :][:20])[0]
+        shown = start.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+        notes.warn(
+            f"{path}, line {line}: is not UTF-8, and seems to be in a Cyrillic, East Asian or "
+            f'other code page. It was read as Windows-1252, which garbles it: "{shown}". '
+            "Save the file as UTF-8."
+        )
+    # GenePix writes its computer's code page, and an accent in every header.
+    elif not data.startswith(b"ATF"):
+        notes.tell(f"{path}: is not UTF-8, and was read as Windows-1252. Check its accents.")
 
 
 def as_text(data: bytes, path: Source) -> bytes:

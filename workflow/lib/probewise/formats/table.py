@@ -11,12 +11,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from probewise.core import notes
-from probewise.core.arrays import Index, Labels, Matrix, labels
+from probewise.core.arrays import Index, Labels, Mask, Matrix, labels
 from probewise.core.text import clean, matching
 from probewise.errors import InputError, did_you_mean, listed
 from probewise.formats import dialect, numbers, rows
-from probewise.formats.source import Source, as_text, encoding_of, read_bytes, reading
+from probewise.formats.arrow import pa
+from probewise.formats.source import Source, as_text, read_bytes, reading, tell_of_code_page
 from probewise.formats.workbook import OLD_EXCEL, ZIP, workbook_text
 
 MOST_COLUMNS = 50_000
@@ -66,6 +66,14 @@ class Table:
     def rows(self, part: slice) -> Self:
         return replace(self, columns=[c[part] for c in self.columns], lines=self.lines[part])
 
+    def without(self, unwanted: Mask) -> Self:
+        """Leave out some rows."""
+        if not unwanted.any():
+            return self
+        kept = np.flatnonzero(~unwanted)
+        places = pa.Array.from_buffers(pa.int64(), len(kept), [None, pa.py_buffer(kept)])
+        return replace(self, columns=[c.take(places) for c in self.columns], lines=self.lines[kept])
+
     def only(self, columns: Sequence[int]) -> Self:
         header = [self.header[column] for column in columns]
         return replace(self, header=header, columns=[self.columns[column] for column in columns])
@@ -108,8 +116,8 @@ class Table:
         return f'{self.path}, line {self.lines[row]}, column "{self.header[column]}"'
 
 
-def read_text(path: Source) -> bytes:
-    """Return a text file or a workbook as UTF-8 text."""
+def read_text(path: Source, expected: Collection[str] = ()) -> bytes:
+    """Return a text file as UTF-8 text, or a workbook's sheet that has the `expected` columns."""
     data = read_bytes(path)
     if _WEB_PAGE.match(data[:1000]):
         raise InputError(
@@ -117,10 +125,8 @@ def read_text(path: Source) -> bytes:
         )
     with reading(path):
         if data.startswith((ZIP, OLD_EXCEL)):
-            data = workbook_text(data, path)
-        # GenePix always writes this code page, so there it is no guess.
-        elif encoding_of(data) == "cp1252" and not data.startswith(b"ATF"):
-            notes.tell(f"{path}: is not UTF-8, and was read as Windows-1252. Check its accents.")
+            data = workbook_text(data, path, expected)
+        tell_of_code_page(data, path)
         return as_text(data, path)
 
 
@@ -129,7 +135,7 @@ def read_table(path: Source, expected: Collection[str] = (), *, ragged: bool = F
 
     With `ragged`, rows may stop short of the header, as they do in tables typed by hand.
     """
-    return parse_table(read_text(path), path, expected, ragged=ragged)
+    return parse_table(read_text(path, expected), path, expected, ragged=ragged)
 
 
 def parse_table(
@@ -158,4 +164,14 @@ def parse_table(
                 itertools.chain(body, lines), found.delimiter, len(header), ragged, path
             )
             numbered, columns = rows.to_columns(tidy, len(header))
-    return Table(str(path), header, columns, numbered, found.delimiter)
+    return _without_indent(Table(str(path), header, columns, numbered, found.delimiter))
+
+
+def _without_indent(table: Table) -> Table:
+    """Leave out the empty columns to the left of a table that does not start in a sheet's first."""
+    used = (
+        place
+        for place, (name, cells) in enumerate(zip(table.header, table.columns, strict=True))
+        if name or not len(cells) or any(cell.as_py().strip() for cell in cells)
+    )
+    return table.only(range(next(used, 0), len(table.header)))
