@@ -1,6 +1,7 @@
-"""Reading GMT files, and finding their genes in a study."""
+"""Reading GMT and GMX files, and finding their genes in a study."""
 
 import gzip
+from itertools import zip_longest
 
 import numpy as np
 import pytest
@@ -15,6 +16,11 @@ from probewise.stages.set_matching import match_sets
 GMT = "repair\tDNA repair\tTP53\tATM\tBRCA1\ngrowth\thttps://example.org/2\tMYC\tTP53\tATM\n"
 SYMBOLS = ["TP53", "TP53", "ATM /// MYC", "MYC", "BRCA1", "", "---", "ACTB"]
 IDS = ["7157", "7157", "472 /// 4609", "4609", "672", "", "---", "60"]
+
+
+def transposed(text):
+    rows = zip_longest(*(line.split("\t") for line in text.splitlines()), fillvalue="")
+    return "".join("\t".join(row) + "\n" for row in rows)
 
 
 def study(features=None, **columns):
@@ -46,6 +52,10 @@ def matched(folder, target, *texts):
         GMT.replace("\n", "\t\t\r\n\r\n").encode("utf-16"),
         GMT.replace("\t", ";").encode("utf-8-sig"),
         ("# made by hand\n" + GMT.replace("TP53", '"TP53"').replace("ATM", " ATM,1.0")).encode(),
+        ("My sets\n\nName\tDescription\tGenes\n" + GMT).encode(),
+        "".join(f'"{line}"\n' for line in GMT.splitlines()).encode(),
+        transposed(GMT).encode(),
+        ("My sets\n" + transposed(GMT).replace("\t", ",")).encode("utf-16"),
     ],
 )
 def test_a_collection_reads_alike_however_it_was_saved(folder, content):
@@ -94,3 +104,22 @@ def test_symbols_of_another_case_match_with_a_warning(folder):
 def test_numbered_spots_are_not_taken_for_gene_ids(folder):
     with pytest.raises(InputError, match=r'0 of its 3 genes.*"1", "2", "3".*study has "TP53"'):
         matched(folder, study(list("12345678"), symbol=SYMBOLS), "a\tna\t1\t2\t3\n")
+
+
+@pytest.mark.parametrize("description", ["na\t", "\t", "text\t", "in words\t", ""])
+@pytest.mark.parametrize("sizes", [(9,), (9, 4), (8, 8, 8, 8), (3, 9, 5, 7, 4, 3, 3, 6, 8, 9, 4)])
+@pytest.mark.parametrize("form", [str, transposed])
+@pytest.mark.parametrize("name", ["sets.gmt", "sets.gmx"])
+def test_sets_in_lines_and_in_columns_are_told_by_content(folder, description, sizes, form, name):
+    genes = [f"G{n}" for n in range(100)]
+    sets = {f"SET{n}": genes[7 * n :][:size] for n, size in enumerate(sizes)}
+    lines = (f"{own}\t{description}" + "\t".join(members) for own, members in sets.items())
+    (folder / name).write_text(form("\n".join(lines)))
+    found = read_gmt(name, {gene.casefold() for gene in genes})
+    assert dict(zip(found.names, found.genes, strict=True)) == sets
+
+
+def test_a_gmx_file_is_matched_like_its_gmt_file(folder):
+    sets, told = matched(folder, study(symbol=SYMBOLS), transposed(GMT))
+    assert sets == {"repair": [1, 2, 4], "growth": [1, 2, 3]}
+    assert "was read as GMX" in told

@@ -1,4 +1,4 @@
-"""Finding the genes of GMT files among the study's features."""
+"""Finding the genes of GMT and GMX files among the study's features."""
 
 import re
 from collections import Counter
@@ -22,7 +22,7 @@ Genes = dict[str, int]
 """Each gene's name, and the feature that stands for it."""
 
 _GENE_NUMBER = re.compile(r"geneid|entrez|locuslink|^gene$")
-_OTHER_ID = re.compile(r"ensembl|ensg|locus|orf|systematic|refseq|uniprot|agi$")
+_OTHER_ID = re.compile(r"ensembl|ensg|locus|orf|systematic|refseq|uniprot|agi$|transcriptcluster")
 _NO_GENE = {"", "-", "--", "---", "na", "n/a", "nan", "null", "none", "empty", "blank"}
 _OWN_IDS = "the features' IDs"
 _REMEDY = (
@@ -32,8 +32,9 @@ _REMEDY = (
 
 
 def match_sets(study: Study, paths: list[str]) -> MatchedSets:
-    collections = [read_gmt(path) for path in dict.fromkeys(paths)]
     namings = _namings(study)
+    in_study = {gene.casefold() for genes in namings.values() for gene in genes}
+    collections = [read_gmt(path, in_study) for path in dict.fromkeys(paths)]
     return MatchedSets(
         _distinct_names(collections),
         [text for collection in collections for text in collection.descriptions],
