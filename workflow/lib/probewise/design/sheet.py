@@ -1,11 +1,13 @@
 """The sample sheet's content, and what can be wrong with its columns."""
 
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 
 from probewise.core import notes
 from probewise.core.text import clean, matching
+from probewise.design.units import distinct_units, needs_units, units_of, with_units
 from probewise.errors import InputError, did_you_mean, listed, raise_all
 
 _NAMES_THINGS = re.compile(
@@ -13,6 +15,11 @@ _NAMES_THINGS = re.compile(
     r"|slide|plate|rep|replicate|run)(?![a-z])"
 )
 _MEASURES = re.compile(r"(?i)(?<![a-z])(age|bmi|weight|height|rin|pmi|ph|score|purity)(?![a-z])")
+_STRAY_MARKS = re.compile(
+    r"""^["\u201c\u201d]+|(\.0+|,00?|[\s.,;:!"\u201c\u201d]+)$|[\u00ad\u200b-\u200d\ufeff]|"""
+    r"(?<=[^\W\d])[ _]+(?=\w)|(?<=\w)[ _]+(?=[^\W\d])|(?<=[^\W\d]{2})[.-](?=[^\W\d]{2})"
+)
+"""What slips into a level unmeant. Signs are meant, as in CD4- and day-1."""
 _TRUE, _FALSE = ("true", "yes", "on"), ("false", "no", "off")
 
 
@@ -69,9 +76,44 @@ class Sheet:
                     f'{self.path}, column "{"/".join(names)}": {listed(seen)} is treated as a '
                     "level like any other. Remove those samples if it means unknown."
                 )
+        self._warn_of_slips("/".join(names), [next(iter(s.items())) for s in spellings.values()])
+        for name in names:
+            self._warn_of_units(name)
         return problems
 
+    def _warn_of_slips(self, column: str, levels: list[tuple[str, int]]) -> None:
+        """Warn of levels, each with its first line, that differ only by punctuation."""
+        alike: dict[str, list[str]] = {}
+        for level, line in levels:
+            plain = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", level))
+            bare = _STRAY_MARKS.sub("", plain).casefold()
+            alike.setdefault(bare, []).append(f'"{level}" (line {line})')
+        for shown in alike.values():
+            if len(shown) > 1:
+                notes.warn(
+                    f'{self.path}, column "{column}": {" and ".join(shown)} are fitted as different'
+                    " levels, but differ only by punctuation. If they are one, spell them alike."
+                )
+
+    def _warn_of_units(self, name: str) -> None:
+        cells, units = self.columns[name], units_of(name, self.columns)
+        if len(distinct_units(cells, units)) < 2:
+            return
+        quantities = listed(dict.fromkeys(with_units(cells, units)))
+        if needs_units(cells, units):
+            notes.warn(
+                f'{self.path}, column "{name}": equal numbers are fitted as one level, although '
+                f"their units differ: {quantities}. Write each number's unit in the same cell."
+            )
+        else:
+            notes.tell(f'{self.path}: the levels of "{name}" stand for {quantities}.')
+
     def numbers(self, name: str) -> list[float]:
+        if len(units := distinct_units(self.columns[name], units_of(name, self.columns))) > 1:
+            notes.warn(
+                f'{self.path}: the numbers of "{name}" are fitted as they stand, although they are '
+                f"in the units {listed(units)}. Give them all in one unit."
+            )
         cells = [cell.replace(",", ".") for cell in self.columns[name]]
         raise_all(
             [

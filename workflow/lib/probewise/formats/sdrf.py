@@ -1,26 +1,54 @@
 """An SDRF, the sample table of MAGE-TAB, as the columns of a sample sheet."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field
 
 from probewise.core import notes
+from probewise.core.arrays import labels
 from probewise.core.text import key
+from probewise.design.units import is_unit_header, needs_units, units_of, with_units
 from probewise.errors import InputError, listed
-from probewise.formats.identifiers import sample_name
+from probewise.formats.identifiers import made_unique, sample_name
 from probewise.formats.table import Table
 
 Columns = dict[str, list[str]]
 
-_SIGNS = re.compile(r"protocolref|assayname|hybridi[sz]ationname|(factorvalue|characteristics)\[.*")
+_VALUE = re.compile(r"(factorvalue|characteristics?|parametervalue|comment)\[.*")
+_SIGNS = re.compile(
+    r"protocolref.*|arraydesignref|labell?edextractname|(factorvalue|characteristics)\[.*"
+)
+_ONTOLOGY = re.compile(r"term(sourceref|accessionnumber).*")
+_MATERIALS = ("Source Name", "Sample Name", "Extract Name")
 _ASSAYS = ("Assay Name", "Hybridization Name", "Hybridisation Name")
-_NAMES = ("Source Name", *_ASSAYS, "Scan Name", "Normalization Name", "Extract Name")
+_NAMES = (
+    "Source Name",
+    *_ASSAYS,
+    "Scan Name",
+    "Normalization Name",
+    "Extract Name",
+    "Labeled Extract Name",
+)
+NODES = (*_NAMES, "Sample Name", "Array Data File")
+"""The steps from a source to its data. An SDRF may start at any of them."""
 _FILES = ("file", "Array Data File")
 _UNSTATED = {"", "na", "n/a", "not applicable", "not specified"}
+_SKIPPED_STEP = "->"
+
+
+@dataclass
+class _Attribute:
+    name: str
+    cells: list[str]
+    unit_header: str = ""
+    units: list[str] = field(default_factory=list)
 
 
 def is_sdrf(header: list[str]) -> bool:
-    keys = [key(name) for name in header]
-    return "sourcename" in keys and any(map(_SIGNS.fullmatch, keys))
+    keys = set(map(key, header))
+    if "sourcename" in keys and keys & set(map(key, _ASSAYS)):
+        return True
+    return bool(keys & set(map(key, NODES))) and any(map(_SIGNS.fullmatch, keys))
 
 
 def factors(columns: Columns) -> list[str]:
@@ -39,7 +67,7 @@ def read_sdrf(table: Table, in_matrix: Callable[[], Collection[str]]) -> tuple[C
         arrays.setdefault(identity if any(identity) else row, []).append(row)
     rows = list(arrays.values())
     merged = {
-        name: ["; ".join(dict.fromkeys(cells[r] for r in own if cells[r])) for own in rows]
+        name: [_joined(cells[row] for row in own) for own in rows]
         for name, cells in columns.items()
     }
     if dyes := _dyes(columns, rows, table):
@@ -72,21 +100,55 @@ def _first(columns: Columns, names: Collection[str]) -> list[str]:
 
 
 def _distinct_columns(table: Table) -> tuple[Columns, bool]:
-    """Return the columns, less those whose header repeats over other cells, and if any repeats."""
-    alike: dict[str, list[int]] = {}
-    for column, name in enumerate(table.header):
-        if name:
-            alike.setdefault(key(name), []).append(column)
-    columns, ambiguous = {}, []
+    """Return one column for each header, and whether any header repeats.
+
+    The values under a repeated header, such as two drugs given together, are joined. Other
+    repeated columns, such as protocols, are kept only if they are equal.
+    """
+    alike: dict[str, list[_Attribute]] = {}
+    for attribute in _attributes(table):
+        alike.setdefault(key(attribute.name), []).append(attribute)
+    columns: Columns = {}
+    ambiguous = []
     for first, *others in alike.values():
-        cells = list(table.text(first))
-        if all(list(table.text(other)) == cells for other in others):
-            columns[table.header[first]] = cells
+        name = first.name
+        if all((other.cells, other.units) == (first.cells, first.units) for other in others):
+            columns[name] = first.cells
+            # A bare number stays as it is, for design.numeric, unless it would pool two levels.
+            if needs_units(first.cells, first.units):
+                columns[name] = with_units(first.cells, first.units)
+                notes.tell(f'{table.path}: "{name}" is read with its units, which differ.')
+            if first.unit_header:
+                header = made_unique(labels([*columns, first.unit_header]))[-1]
+                columns[header] = first.units
+        elif _VALUE.fullmatch(key(name)):
+            parts = (with_units(part.cells, part.units) for part in (first, *others))
+            columns[name] = [_joined(row) for row in zip(*parts, strict=True)]
+            notes.tell(f'{table.path}: the columns that are called "{name}" were joined.')
         else:
-            ambiguous.append(table.header[first])
+            ambiguous.append(name)
     if ambiguous:
         notes.tell(f"{table.path}: the repeated columns {listed(ambiguous)} are not used.")
-    return columns, any(len(places) > 1 for places in alike.values())
+    keys = [key(name) for name in table.header if name]
+    return columns, len(set(keys)) < len(keys)
+
+
+def _attributes(table: Table) -> list[_Attribute]:
+    """Return the named columns. A Unit belongs to the value before it."""
+    found: list[_Attribute] = []
+    for column, name in enumerate(table.header):
+        cells = ["" if cell == _SKIPPED_STEP else cell for cell in table.text(column)]
+        owner = next((a for a in reversed(found) if not _ONTOLOGY.fullmatch(key(a.name))), None)
+        if is_unit_header(name) and owner and not owner.unit_header:
+            owner.unit_header = name
+            owner.units = units_of(owner.name, {owner.name: owner.cells, name: cells})
+        elif name:
+            found.append(_Attribute(name=name, cells=cells))
+    return found
+
+
+def _joined(cells: Iterable[str]) -> str:
+    return "; ".join(dict.fromkeys(filter(None, cells)))
 
 
 def _names(columns: Columns, repeats: bool, in_matrix: Collection[str], path: str) -> list[str]:
@@ -122,7 +184,7 @@ def _dyes(columns: Columns, arrays: list[list[int]], table: Table) -> Columns:
             f"{table.path}, line {line}: this array lacks a row for Cy3 or for Cy5, which the "
             "others have. Add the row, or remove the array."
         )
-    sources = _first(columns, ["Source Name"]) or [""] * len(dyes)
+    sources = _first(columns, _MATERIALS) or [""] * len(dyes)
     # A common reference is often given the factor values of the sample that it was paired with.
     common = set.intersection(*({sources[row] for row in rows} for rows in arrays))
     varied = factors(columns)
@@ -134,9 +196,6 @@ def _dyes(columns: Columns, arrays: list[list[int]], table: Table) -> Columns:
 
     notes.tell(f"{table.path}: cy3 and cy5 were taken from {listed(['Label', *varied])}.")
     return {
-        dye: [
-            "; ".join(dict.fromkeys(target(row) for row in rows if dyes[row] == dye))
-            for rows in arrays
-        ]
+        dye: [_joined(target(row) for row in rows if dyes[row] == dye) for rows in arrays]
         for dye in ("cy3", "cy5")
     }

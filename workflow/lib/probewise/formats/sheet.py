@@ -3,14 +3,16 @@
 import re
 from collections.abc import Callable, Collection
 
+import numpy as np
+
 from probewise.core import notes
 from probewise.core.text import key
 from probewise.design.sheet import Sheet
 from probewise.errors import InputError, listed
 from probewise.formats.identifiers import sample_name as sample_name
-from probewise.formats.sdrf import is_sdrf, read_sdrf
+from probewise.formats.sdrf import NODES, is_sdrf, read_sdrf
 from probewise.formats.source import Source
-from probewise.formats.table import read_table
+from probewise.formats.table import Table, read_table
 
 _ROLES = {
     "sample": ("sample", "sample name", "sample id", "samples", "name", "id", "geo accession"),
@@ -31,15 +33,13 @@ def read_sheet(path: Source, in_matrix: Callable[[], Collection[str]] = tuple) -
 
     An SDRF has several columns of names, among which the headers `in_matrix` decide.
     """
-    expected = ["group", "source name", *(name for names in _ROLES.values() for name in names)]
-    table = read_table(path, expected, ragged=True)
+    expected = ["group", *NODES, *(name for names in _ROLES.values() for name in names)]
+    table = _without_comments(read_table(path, expected, ragged=True))
     keys = [key(name) for name in table.header]
     # A sheet that was made from an SDRF may keep its columns beside the usual ones.
     has_roles = bool(_NOT_IN_SDRF & set(keys))
     has_roles &= len(set(keys)) == len(keys)
     if is_sdrf(table.header) and not has_roles:
-        if not len(table.lines):
-            raise InputError(f"{path}: lists no samples.")
         return Sheet(str(path), *read_sdrf(table, in_matrix))
     roles = {table.find(*names): role for role, names in _ROLES.items()}
     if "sample" not in roles.values() and not table.header[0]:
@@ -55,13 +55,14 @@ def read_sheet(path: Source, in_matrix: Callable[[], Collection[str]] = tuple) -
         columns = {"sample": [sample_name(file) for file in columns["file"]]} | columns
     if "sample" not in columns:
         raise InputError(f'{path}: there is no column "sample". It has {listed(table.header)}.')
+    return Sheet(str(path), columns, table.lines.tolist())
 
-    commented = [bool(re.match(r"#(?!\d)", cell)) for cell in table.text(0)]
-    kept = [row for row, skip in enumerate(commented) if not skip]
-    if any(commented):
-        lines = [line for line, skip in zip(table.lines, commented, strict=True) if skip]
-        notes.warn(f"{path}: skipped the lines that start with #: {', '.join(map(str, lines))}.")
-    if not kept:
-        raise InputError(f"{path}: lists no samples.")
-    columns = {name: [cells[row] for row in kept] for name, cells in columns.items()}
-    return Sheet(str(path), columns, [int(table.lines[row]) for row in kept])
+
+def _without_comments(table: Table) -> Table:
+    commented = np.array([bool(re.match(r"#(?!\d)", cell)) for cell in table.text(0)], dtype=bool)
+    if commented.any():
+        lines = ", ".join(map(str, table.lines[commented]))
+        notes.warn(f"{table.path}: skipped the lines that start with #: {lines}.")
+    if commented.all():
+        raise InputError(f"{table.path}: lists no samples.")
+    return table.without(commented)

@@ -8,6 +8,7 @@ from itertools import chain
 from pathlib import Path
 
 from probewise.core.text import key
+from probewise.design.units import distinct_units, units_of, with_units
 from probewise.errors import InputError, listed
 from probewise.formats.geo import describe_geo
 from probewise.formats.identifiers import sample_name, trait_name
@@ -17,6 +18,9 @@ from probewise.stages.inputs.finders.matrix_files import GEO_ROLES
 
 Columns = dict[str, list[str]]
 
+_CIRCUMSTANCE = re.compile(
+    r"(parametervalue|comment)\[.*|sourcename|materialtype|provider|performer|date|arraydesignref"
+)
 _FILL_GROUP = "In config/samples.tsv, fill in the column `group` with each array's condition."
 _FILL_DYES = (
     "In config/samples.tsv, fill in the columns `cy3` and `cy5` with the condition that each dye "
@@ -45,11 +49,29 @@ def _from_sdrf(path: Path) -> Described:
     sheet = read_sheet(path).columns
     naming = [cells for name, cells in sheet.items() if re.search("(name|file|sample)$", key(name))]
     columns: Columns = {name: sheet[name] for name in ("cy3", "cy5") if name in sheet}
-    for kind in ("characteristics", "factorvalue"):
-        for name, cells in sheet.items():
-            if key(name).startswith(f"{kind}["):
-                columns[trait_name(re.split(r"[][]", name)[1], "sdrf")] = cells
+    traits = [name for name in sheet if key(name).startswith("characteristics[")]
+    traits += [name for name in sheet if key(name).startswith("factorvalue[")]
+    circumstances = [n for n in sheet if _CIRCUMSTANCE.fullmatch(key(n)) and _groups(sheet[n])]
+    for name in (*traits, *circumstances):
+        cells, units = sheet[name], units_of(name, sheet)
+        if len(distinct_units(cells, units)) > 1:
+            cells, units = with_units(cells, units), []
+        own = trait_name(re.sub(r".*?\[(.*?)\].*", r"\1", name), "sdrf")
+        if columns.get(own, cells) != cells:
+            # Of a characteristic and a factor of one name, the factor keeps it.
+            if name in traits:
+                columns[trait_name(f"characteristics {own}", "sdrf")] = columns[own]
+            else:
+                own = trait_name(name, "sdrf")
+        columns[own] = cells
+        if any(units):
+            columns[f"{own}_unit"] = units
     return Described(path, [list(row) for row in zip(*naming, strict=True)], columns)
+
+
+def _groups(cells: list[str]) -> bool:
+    """Say whether a column puts the samples into groups, other than by their files' addresses."""
+    return 1 < len(set(cells)) < len(cells) and not any("://" in cell for cell in cells)
 
 
 def _keys(names: list[str]) -> Iterator[str]:
