@@ -22,6 +22,9 @@ def ints(*values):
 
 
 def string(text):
+    """Bytes in the place of text are marked as Latin-1."""
+    if isinstance(text, bytes):
+        return ints(0x4009, len(text)) + text
     return ints(0x40009, len(text)) + text.encode()
 
 

@@ -10,22 +10,37 @@ from typing import Any
 import numpy as np
 
 from probewise.errors import InputError
-from probewise.formats.rvalues import Environment, Numbers, Pairs, StoredApart, Vector, interpreting
+from probewise.formats.rvalues import (
+    Environment,
+    Numbers,
+    Pairs,
+    StoredApart,
+    Vector,
+    decoded,
+    interpreting,
+)
 from probewise.formats.source import Source
 
 DEEPEST = 50
 FREE_ITEMS, ITEMS_PER_BYTE = 1_000_000, 2
 """A file may hold FREE_ITEMS objects, and ITEMS_PER_BYTE more for each byte of its packed size."""
 WORKSPACE = b"RDX2\nX\n", b"RDX3\nX\n"
+OTHER_FORMS = b"RDA2", b"RDA3", b"RDB2", b"RDB3", b"A\n2\n", b"A\n3\n", b"B\n\2\0", b"B\n\3\0"
+"""How files start that R saved as text, or in its machine's byte order."""
 
 _PAIR_LIKE = {2, 3, 5, 6, 17}
 """Functions, promises and calls are stored as pairs, and to this reader are nothing more."""
-_NAMED_APART = {247, 249, 250}
+_NAMED_APART = {247, 248, 249}
+"""Environments that are stored by name: a database's, an attached package, a namespace."""
 _SYMBOL, _PAIR, _ENVIRONMENT, _STRING, _STRINGS, _LIST = 1, 2, 4, 9, 16, 19
 _COMPACT, _NIL, _REFERENCE = 238, 254, 255
-_CONSTANTS = {241, 242, 251, 252, 253, _NIL}
+_CONSTANTS = {241, 242, 250, 251, 252, 253, _NIL}
 _NUMBERS: dict[int, Any] = {10: np.dtype(">i4"), 13: np.dtype(">i4"), 14: np.dtype(">f8")}
-_HAS_ATTRIBUTES, _HAS_TAG = 0x200, 0x400
+_PRIMITIVES, _EXPRESSIONS, _BYTECODE, _POINTER, _WEAK_REFERENCE, _S4 = {7, 8}, 20, 21, 22, 23, 25
+_UNUSED_VECTORS = {15: 16, 24: 1}
+"""The bytes in an element of a complex and of a raw vector."""
+_SHARED_CALL, _SAME_CALL, _CALLS, _CALLS_WITH_ATTRIBUTES = 244, 243, {2, 6}, {239, 240}
+_HAS_ATTRIBUTES, _HAS_TAG, _IS_LATIN_1 = 0x200, 0x400, 0x4000
 _ONE, _TWO, _THREE = (struct.Struct(f">{count}i").unpack_from for count in (1, 2, 3))
 
 
@@ -75,7 +90,7 @@ class _Reader:
             stored = self.data[start : self.position]
             return Numbers(stored, _NUMBERS[kind], self.attributes(flags, count, depth))
         if kind == _SYMBOL:
-            self.references.append(name := self.strings(1)[0].decode("utf-8", "replace"))
+            self.references.append(name := decoded(self.strings(1)[0]))
             return name
         if kind in _PAIR_LIKE:
             return self.pairs(flags, depth)
@@ -83,7 +98,7 @@ class _Reader:
             return None
         if kind == _REFERENCE:
             return self.references[((flags >> 8) or self.integer()) - 1]
-        if kind in (_STRINGS, _LIST):
+        if kind in (_STRINGS, _LIST, _EXPRESSIONS):
             self.spend(count := self.integer())
             items = (
                 self.strings(count)
@@ -100,10 +115,54 @@ class _Reader:
             self.spend(count)
             self.references.append(apart := StoredApart(self.strings(count)[0].decode()))
             return apart
-        raise InputError(
-            f"{self.path}: holds an R object that is not plain data (type {kind}), or is damaged. "
-            "probewise runs no R code. Use the chip's cdf, probe or pd package."
-        )
+        self.pass_over(kind, depth)
+        if flags & _HAS_ATTRIBUTES:
+            self.item(depth + 1)
+        return None
+
+    def pass_over(self, kind: int, depth: int) -> None:
+        """Move past an object that may be saved beside a layout, such as raw bytes or an S4 one."""
+        if kind in _PRIMITIVES or kind in _UNUSED_VECTORS:
+            if (count := self.integer()) < 0:
+                raise ValueError("not a length")
+            self.position += count * _UNUSED_VECTORS.get(kind, 1)
+        elif kind in (_POINTER, _WEAK_REFERENCE):
+            self.references.append(None)
+            for _ in range(2 if kind == _POINTER else 0):
+                self.item(depth + 1)
+        elif kind == _BYTECODE:
+            self.integer()  # The number of calls that its constants share.
+            self.pass_bytecode(depth + 1)
+        elif kind != _S4:
+            raise InputError(
+                f"{self.path}: holds an R object that is not plain data (type {kind}), or is "
+                "damaged. probewise runs no R code. Use the chip's cdf, probe or pd package."
+            )
+
+    def pass_bytecode(self, depth: int) -> None:
+        """Compiled code is its instructions and its constants, each of which follows its type."""
+        self.item(depth)
+        self.spend(count := self.integer())
+        for _ in range(count):
+            if (kind := self.integer()) == _BYTECODE:
+                self.pass_bytecode(depth + 1)
+            else:
+                self.pass_constant(kind, depth + 1)
+
+    def pass_constant(self, kind: int, depth: int) -> None:
+        """Among constants, a call is a chain of tags and values, and is stored only once."""
+        while kind in (_SHARED_CALL, *_CALLS, *_CALLS_WITH_ATTRIBUTES):
+            self.spend(1)
+            if kind == _SHARED_CALL:
+                _, kind = self.integer(), self.integer()
+            for _ in range(1 + (kind in _CALLS_WITH_ATTRIBUTES)):
+                self.item(depth)
+            self.pass_constant(self.integer(), depth + 1)
+            kind = self.integer()
+        if kind == _SAME_CALL:
+            self.integer()
+        else:
+            self.item(depth)
 
     def strings(self, count: int) -> list[Any]:
         data, position = self.data, self.position
@@ -116,7 +175,8 @@ class _Reader:
             if length < 0:
                 strings.append(None)
             else:
-                strings.append(data[position : position + length])
+                text = data[position : position + length]
+                strings.append(text.decode("latin-1").encode() if flags & _IS_LATIN_1 else text)
                 position += length
         self.position = position
         return strings
@@ -182,7 +242,7 @@ class _Reader:
             tag, _, length = _THREE(data, position + 4)
             if tag == _SYMBOL and length >= 0:
                 position += 16 + length
-                name = data[position - length : position].decode("utf-8", "replace")
+                name = decoded(data[position - length : position])
                 self.references.append(name)
             else:
                 self.position = position + 4

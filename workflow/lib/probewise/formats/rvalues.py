@@ -13,6 +13,14 @@ from probewise.formats.archive import unpacking
 from probewise.formats.source import Source
 
 
+def decoded(string: bytes) -> str:
+    """Text in the writer's own encoding is unmarked. As Latin-1, different names stay different."""
+    try:
+        return string.decode()
+    except UnicodeDecodeError:
+        return string.decode("latin-1")
+
+
 @dataclass(slots=True)
 class Numbers:
     """Kept as stored: many short vectors are far quicker to join as bytes than as arrays."""
@@ -33,7 +41,7 @@ class Vector:
     attributes: dict[str, Any]
 
     def named(self) -> dict[str, Any]:
-        names = (name.decode("latin-1") for name in self.attributes["names"].values)
+        names = (decoded(name) for name in self.attributes["names"].values)
         return dict(zip(names, self.values, strict=True))
 
 

@@ -17,6 +17,12 @@ LEAST_COHERENCE = 0.05
 _FEWEST_SETS = 200
 _REMEDY = "Use the layout of that chip type."
 _PACKAGED_AS = {"3101a03": "hu6800", "ecoligenome": "ecoli"}
+_UNRELATED = "the probes of its sets are hardly more alike than any others"
+_FILE_ENDING = re.compile(
+    r"(?i)[\W_]*(probe.*|\(\d+\).*|\.(cdf|txt|tsv|csv|tab|xlsx|gz|na\d+)\b.*)"
+)
+_SIBLING = re.compile(r"(plus.*|[a-z]?v?\d{0,2})$(?<=.)")
+"""What a related chip adds to a name: HG_U95A has HG_U95Av2, and HG-U133A has HG-U133A_2."""
 
 
 def bare_name(name: str) -> str:
@@ -26,16 +32,46 @@ def bare_name(name: str) -> str:
 
 def _family(chip: str) -> str:
     """Return a chip's name without its release: HuEx-1_0-st-v1, -v2 and -ta1 are one array."""
-    return bare_name(re.sub(r"(?i)[-_.](v|r|ta)\d+$", "", chip))
+    return bare_name(re.sub(r"(?i)([-_.,]((v|r|ta)\d+|2xgain))+$", "", chip))
+
+
+def _release(chip: str) -> str:
+    """Return a pattern for the release that a layout may add to the chip's family.
+
+    CEL files of ST arrays often leave theirs out. On other chips, v2 is another array.
+    """
+    has_releases = _family(chip) != bare_name(chip) or re.search(r"(?i)[-_]st$", chip)
+    return r"(?:(?:v|r|ta)\d+)*+" if has_releases else ""
+
+
+def is_name_of(name: str, chip: str) -> bool:
+    """Say whether the chip type that a layout states is that of the CEL files."""
+    own = re.escape(_family(chip)) + _release(chip)
+    return bare_name(name) == bare_name(chip) or bool(re.fullmatch(own, bare_name(name)))
 
 
 def package_is_for(package: str, chip: str) -> bool:
     """Say whether a package is named after a chip, as hgu95av2hsentrezgcdf is after HG_U95Av2."""
     family = _PACKAGED_AS.get(bare_name(chip), _family(chip))
-    release = r"((v|r|ta)\d+)?" if _family(chip) != bare_name(chip) else ""
     # A custom layout adds a species and a source of genes.
     stem = bare_name(re.sub(r"^pd\.|(cdf|probe)$", "", package))
-    return bool(re.fullmatch(rf"{re.escape(family)}{release}([a-z]{{5,}})?", stem))
+    own = rf"{re.escape(family)}{_release(chip)}([a-z]{{5,}})?"
+    return stem == bare_name(chip) or bool(re.fullmatch(own, stem))
+
+
+def _chip_in(file: str, chip: str) -> str:
+    """Return the chip type in a file's name: `chip`, another one, or nothing.
+
+    Affymetrix calls its probe tables <chip>_probe_tab. Other names count if they start like `chip`.
+    """
+    stem = _FILE_ENDING.sub("", file)
+    spelt = r"[\W_]*".join(map(re.escape, _family(chip)))
+    # HT_ marks the version of a chip for plates, whose probes lie elsewhere.
+    if found := re.search(rf"(?i)(?P<plate>(?<![a-z])HT[\W_]*)?{spelt}(?P<rest>.*)", stem):
+        rest = re.sub(f"^{_release(chip)}", "", bare_name(found["rest"]))
+        return stem if found["plate"] or _SIBLING.match(rest) else chip
+    is_original = re.search(r"(?i)probe[._]tab(?!le)", file) and re.search(r"[A-Z].*\d", stem)
+    return stem if is_original or bare_name(stem)[:4] == bare_name(chip)[:4] else ""
 
 
 def coherence(log_values: Vector, sets: Index) -> float:
@@ -51,7 +87,7 @@ def check_fit(
 ) -> None:
     """Refuse the layout of another chip, and warn where that cannot be ruled out.
 
-    `scan` gives one array's intensities. It is called only where a package's name leaves doubt.
+    `scan` gives one array's intensities. It is called only where the layout's name leaves doubt.
     """
     covers = _check_size(layout, chip, path)
     names = [name for name in (layout.name, *layout.aliases) if name]
@@ -65,13 +101,10 @@ def check_fit(
         if not (chip.name and package_is_for(layout.name, chip.name)):
             _check_by_content(layout, chip, path, scan() if covers else None, covers)
     elif names and chip.name:
-        if bare_name(chip.name) not in map(bare_name, names):
+        if not any(is_name_of(name, chip.name) for name in names):
             _warn_of_name(layout, chip, path, "The dimensions agree")
     else:
-        # Where a layout does not name its chip, the file's name is the only clue.
-        name = layout.name or re.split(r"[/\\]", str(path))[-1]
-        if bare_name(chip.name) not in bare_name(name):
-            notes.tell(f'The layout "{name}" does not name its chip type; its size fits {chip}.')
+        _check_by_file_name(layout, chip, path, scan)
     if not covers:
         notes.warn(
             f"{path}: its probes cover only {_extent(layout, chip)} cells of {chip}. "
@@ -115,6 +148,35 @@ def _check_size(layout: Layout, chip: Chip, path: Source) -> bool:
     return bool(rows >= 0.95 * chip.rows or (columns >= 0.95 * chip.columns and not numbered))
 
 
+def _check_by_file_name(
+    layout: Layout, chip: Chip, path: Source, scan: Callable[[], Vector | None]
+) -> None:
+    """Probe tables and most binary CDFs do not name their chip, but their files' names may."""
+    name = layout.name or re.split(r"[/\\]", str(path))[-1]
+    stated = _chip_in(name, chip.name) if chip.name else ""
+    if stated and stated == chip.name:
+        return
+    unrelated = _sets_cohere(layout, chip, scan()) is False
+    if stated:
+        notes.warn(
+            f'{path}: the layout is named after "{stated}" and the CEL files are "{chip.name}". '
+            f"Its size fits{f', but {_UNRELATED}' * unrelated}; check that it is the right layout. "
+            "A set that only another chip has is read from other genes' probes, and may rank high."
+        )
+    elif unrelated:
+        notes.warn(f"{path}: may be the layout of another chip than {chip}: {_UNRELATED}.")
+    elif chip.name:
+        notes.tell(f'The layout "{name}" does not name its chip type; its size fits {chip}.')
+
+
+def _sets_cohere(layout: Layout, chip: Chip, intensity: Vector | None) -> bool | None:
+    """Say whether the probes of a set are alike on one array; None if that cannot be told."""
+    if intensity is None or not _FEWEST_SETS <= len(layout.probesets) <= len(layout.sets) / 2:
+        return None
+    logs = np.log2(intensity[layout.cells(chip)] + 1)
+    return coherence(logs, layout.sets) >= LEAST_COHERENCE if np.ptp(logs) else None
+
+
 def _check_by_content(
     layout: Layout, chip: Chip, path: Source, intensity: Vector | None, covers: bool
 ) -> None:
@@ -122,12 +184,10 @@ def _check_by_content(
     evidence, fault = "The dimensions agree", ""
     if not covers:
         fault = f"its probes cover only {_extent(layout, chip)} cells"
-    elif intensity is not None and _FEWEST_SETS <= len(layout.probesets) <= len(layout.sets) / 2:
-        logs = np.log2(intensity[layout.cells(chip)] + 1)
-        if np.ptp(logs) and coherence(logs, layout.sets) < LEAST_COHERENCE:
-            fault = "the probes of its sets are hardly more alike than any others"
-        elif np.ptp(logs):
-            evidence += ", and the probes of its sets are alike"
+    elif cohere := _sets_cohere(layout, chip, intensity):
+        evidence += ", and the probes of its sets are alike"
+    elif cohere is False:
+        fault = _UNRELATED
     named = layout.name and chip.name
     if fault and named:
         raise InputError(

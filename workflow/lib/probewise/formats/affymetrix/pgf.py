@@ -22,6 +22,7 @@ from probewise.formats.affymetrix.probes import (
     members_of,
     positions_of,
 )
+from probewise.formats.identifiers import is_id_header
 from probewise.formats.source import Source, reading
 from probewise.formats.table import parse_table
 
@@ -62,10 +63,10 @@ def read_pgf(
     background = probes[groups.is_background[groups.sets[probes]]]
 
     if level == "gene" and mps:
-        names, genes, wanted = _read_mps(mps, groups.set_ids, path)
+        names, annotation, genes, wanted = _read_mps(mps, groups.set_ids, path)
         chosen, owners = members_of(groups.sets[probes], wanted, mps)
         unused = len(probes) - np.count_nonzero(np.bincount(chosen))
-        probes, sets, annotation = probes[chosen], genes[owners], {}
+        probes, sets = probes[chosen], genes[owners]
         notes.tell(
             f"The features are the genes of {mps}"
             + (f"; {counted(unused, 'probe')} belong to none, and are left out." if unused else ".")
@@ -150,8 +151,10 @@ def _read_groups(pgf: library.Header, with_sequences: bool) -> _Groups:
     )
 
 
-def _read_mps(path: Source, set_ids: Index, pgf: Source) -> tuple[Labels, Index, Index]:
-    """Return the genes' names and, for each listed set, its gene and its place in the PGF."""
+def _read_mps(
+    path: Source, set_ids: Index, pgf: Source
+) -> tuple[Labels, dict[str, Labels], Index, Index]:
+    """Return the genes' names and other IDs; and each listed set's gene and place in the PGF."""
     needed = "probeset_id", "probeset_list"
     table = parse_table(library.read_lines(path), path, needed)
     names, lists = (table.text(table.require(name)) for name in needed)
@@ -173,4 +176,9 @@ def _read_mps(path: Source, set_ids: Index, pgf: Source) -> tuple[Labels, Index,
             f"{pgf} and {path} disagree: the PGF lacks the probe sets "
             f"{listed(np.array(ids)[places < 0], 3)}. It is truncated, or of another release."
         )
-    return names, np.repeat(np.arange(len(names)), counts), places
+    # Annotation goes by the transcript cluster, which most chips also use as the probeset_id.
+    others = {name: table.text(c) for c, name in enumerate(table.header) if is_id_header(name)}
+    annotation = {
+        n: cells for n, cells in others.items() if ((cells != names) & (cells != "")).any()
+    }
+    return names, annotation, np.repeat(np.arange(len(names)), counts), places

@@ -104,7 +104,7 @@ def _numbering_width(pm: Index, mm: Index, columns: int, rows: int, path: Source
 def _probe_layout(name: str, table: dict[str, Any], path: Source) -> Layout:
     pm = np.column_stack([whole_numbers(table[axis].values, "positions", path) for axis in "xy"])
     distinct, sets = encode(_texts(table["Probe.Set.Name"]))
-    names = labels([text.decode("utf-8", "replace") for text in distinct])
+    names = labels([rvalues.decoded(text) for text in distinct])
     sequences = None
     if "sequence" in table:
         sequences = as_sequences([text or b"" for text in _texts(table["sequence"])])

@@ -42,7 +42,7 @@ def layout_kind(path: Source) -> Kind | None:
 
 
 def is_package_data(head: bytes) -> bool:
-    return head.startswith((packages.SQLITE, *_R_DATA))
+    return head.startswith((packages.SQLITE, *_R_DATA, *rdata.OTHER_FORMS))
 
 
 def text_kind(head: bytes) -> Kind | None:

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from probewise.errors import InputError, counted
 from probewise.formats import calvin, cel
-from probewise.formats.affymetrix.fit import package_is_for
+from probewise.formats.affymetrix.fit import is_name_of, package_is_for
 from probewise.formats.affymetrix.library import find_companion, read_header
 from probewise.formats.affymetrix.probes import Kind
+from probewise.formats.identifiers import is_id_header
 from probewise.formats.layout import bare_name, layout_kind, read_layout
 from probewise.stages.inputs.finders.finder import (
     Draft,
@@ -54,7 +55,8 @@ class CelFiles(Finder):
             if not layouts:
                 return []
             layout = read_layout(layouts[0][0], clf=source.get("clf"), mps=source.get("mps"))
-            return list(layout.probesets)
+            others = (cells for name, cells in layout.annotation.items() if is_id_header(name))
+            return [*layout.probesets, *filter(None, next(others, []))]
 
         found = f"{counted(len(paths), 'Affymetrix CEL file')} of type {chip}"
         draft = Draft(found, source, sheet_of_files(paths, "group"), features)
@@ -74,7 +76,7 @@ class CelFiles(Finder):
 
 def _is_for(path: Path, kind: Kind, chip: str) -> bool:
     if kind == Kind.PGF and (chips := read_header(path).chips):
-        return bare_name(chip) in map(bare_name, chips)
+        return any(is_name_of(name, chip) for name in chips)
     package = path.name.partition("_")[0].removesuffix(".rda").removesuffix(".sqlite")
     # By the whole name, so that HG-U133A_2.cdf is not taken for HG-U133A's.
     rest = bare_name(path.name).removeprefix(bare_name(chip))
