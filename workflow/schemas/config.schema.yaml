@@ -24,6 +24,10 @@ properties:
         description: For affymetrix, a CDF, probe table, PGF or Bioconductor layout package (required). For spotted arrays, a GAL file.
         type: [string, "null"]
         default: null
+      join:
+        description: How spots are joined to a GAL file; by block, row and column, by the order of the rows, or as the values bear out.
+        enum: [auto, position, order]
+        default: auto
       clf:
         description: With a PGF, its CLF file. Left out, it is looked for beside the PGF.
         type: [string, "null"]
@@ -243,7 +247,7 @@ properties:
         exclusiveMaximum: 1
         default: 0.05
   gene_sets:
-    description: A GMT file of gene sets, or a list of them.
+    description: A GMT or GMX file of gene sets, or a list of them.
     type: [array, string, "null"]
     items: {type: string}
     default: null

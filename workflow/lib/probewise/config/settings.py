@@ -23,6 +23,7 @@ class InputSettings:
     replicate_column: str | None
     columns: dict[str, str]
     exclude: dict[str, Level | list[Level]]
+    join: str = "auto"
 
 
 @dataclass(frozen=True)

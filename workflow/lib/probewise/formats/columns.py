@@ -3,9 +3,14 @@
 import re
 from collections.abc import Collection
 
+import numpy as np
+
+from probewise.core.arrays import Matrix, labels
 from probewise.core.text import key
 from probewise.formats.controls import control_flags
 from probewise.formats.identifiers import is_id_header
+from probewise.formats.margins import without_margins
+from probewise.formats.numbers import plain_numbers
 from probewise.formats.source import Source
 from probewise.formats.spots import (
     Key,
@@ -21,11 +26,13 @@ from probewise.formats.table import Table, read_table
 
 _FRACTION = re.compile(r"[.,]\d*[1-9]")
 _PLACE = re.compile(r"(row|col|column|block|grid)$")
+_AXES = (("x", "y"), ("column", "row"), ("col", "row"))
+_LEAST_DENSITY = 0.05
 
 
 def read_columns(path: Source, columns: dict[str, str], wanted: Collection[str] = ()) -> Scan:
     """Identify spots by Block, Row and Column; else by the columns that may hold IDs."""
-    table = read_table(path, columns.values())
+    table = without_margins(read_table(path, columns.values()))
     signals = {table.require(name) for name in columns.values()}
     others = [column for column in range(len(table.header)) if column not in signals]
     texts = [table.header[column] for column in others if not table.is_numeric(column)]
@@ -39,8 +46,36 @@ def read_columns(path: Source, columns: dict[str, str], wanted: Collection[str] 
         return scan_of(table, spots, columns)
     annotation.pop("feature", None)
     keys = _keys(table, others)
-    spots = Spots(named_by(keys, len(table.lines)), annotation, block, None, controls, keys)
+    positions = None
+    if lattice := _lattice(table, others):
+        headers, positions = lattice
+        keys = _with_lattice(keys, headers, positions)
+    spots = Spots(named_by(keys, len(table.lines)), annotation, block, positions, controls, keys)
     return scan_of(table, spots, columns)
+
+
+def _lattice(table: Table, others: list[int]) -> tuple[list[str], Matrix] | None:
+    """Return the columns that number the spots across and down, as NimbleGen's X and Y do."""
+    named = {key(table.header[column]): column for column in others}
+    for pair in _AXES:
+        axes = [named[name] for name in pair if name in named]
+        parsed = [v for c in axes if (v := plain_numbers(table.columns[c])) is not None]
+        if len(parsed) < 2 or not len(table.lines) or not (np.array(parsed) % 1 == 0).all():
+            continue
+        across, down = parsed
+        # Pixels differ from scan to scan. They leave most of their rectangle empty.
+        is_dense = len(across) >= _LEAST_DENSITY * (np.ptp(across) + 1) * (np.ptp(down) + 1)
+        if is_dense and len(np.unique(across + 1j * down)) == len(across):
+            return [table.header[column] for column in axes], np.column_stack(parsed)
+    return None
+
+
+def _with_lattice(keys: list[Key], headers: list[str], positions: Matrix) -> list[Key]:
+    """Put the two coordinates together in the place of the first, for neither names a spot."""
+    cells = labels([f"{x}_{y}" for x, y in positions.astype(int).tolist()])
+    place = next((n for n, own in enumerate(keys) if own.header in headers), len(keys))
+    rest = [own for own in keys[place:] if own.header not in headers]
+    return [*keys[:place], Key(header=" and ".join(headers), cells=cells, sure=False), *rest]
 
 
 def _keys(table: Table, others: list[int]) -> list[Key]:

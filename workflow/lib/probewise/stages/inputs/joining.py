@@ -5,15 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from probewise.config.settings import InputSettings
 from probewise.core import notes
 from probewise.core.arrays import Index, Labels
 from probewise.core.text import key
 from probewise.errors import InputError, counted, listed
-from probewise.formats.genepix import read_gal
 from probewise.formats.identifiers import counts_rows, is_id_header, made_unique
 from probewise.formats.spots import Key, Spots, named_by
-from probewise.stages.inputs.features import wanted_columns
 
 
 def join(spots: Spots, file: str, reference: Spots, reference_file: str) -> tuple[Index, Spots]:
@@ -70,14 +67,14 @@ def _identities(
     return theirs, ours
 
 
-def _places(names: Labels, among: Labels) -> Index:
+def places(names: Labels, among: Labels) -> Index:
     """Return where each name stands in another list; -1 if it does not."""
     place = {name: row for row, name in enumerate(among)}
     return np.array([place.get(name, -1) for name in names])
 
 
 def _same_spots(names: Labels, file: str, reference: Labels, reference_file: str) -> Index:
-    rows = _places(reference, names)
+    rows = places(reference, names)
     if len(names) != len(rows) or (rows < 0).any():
         odd = sorted(set(names) ^ set(reference))
         raise InputError(
@@ -127,28 +124,3 @@ def named(spots: Spots, expect_repeats: bool) -> Spots:
     return replace(
         spots, features=named_by(spots.keys, count), annotation=spots.annotation | others
     )
-
-
-def with_gal(spots: Spots, path: str, source: InputSettings) -> Spots:
-    gal = read_gal(path, wanted_columns(source))
-    rows = _places(spots.features, gal.features)
-    if (rows < 0).mean() > 0.5:
-        raise InputError(
-            f"{path}: has no entry for {(rows < 0).sum():,} of the {len(rows):,} spots, such as"
-            f" {listed(spots.features[rows < 0], 3)} (block_row_column). It is another array's"
-            " layout."
-        )
-    if (rows < 0).any() or len(gal.features) != len(rows):
-        notes.warn(
-            f"{path}: lists {len(gal.features):,} spots, and {(rows >= 0).sum():,} of the arrays' "
-            f"{len(rows):,} are among them. Check that it is whole, and this array's layout."
-        )
-    joined = {
-        name: np.where(rows >= 0, column[rows], spots.annotation.get(name, ""))
-        for name, column in gal.annotation.items()
-    }
-    controls = spots.controls
-    if gal.controls is not None:
-        marked = gal.controls[rows] & (rows >= 0)
-        controls = marked if controls is None else marked | controls
-    return replace(spots, annotation=joined | spots.annotation | joined, controls=controls)

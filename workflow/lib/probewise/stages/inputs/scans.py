@@ -38,6 +38,13 @@ class Array:
     def is_ratio(self) -> bool:
         return _is_ratio(self.signal, self.scale, Range.of(self.sample))
 
+    @property
+    def brightness(self) -> Vector | None:
+        """Each spot's log intensity, which a file of ratios does not give."""
+        if self.intensity is not None:
+            return self.intensity
+        return None if self.is_ratio else self.values
+
 
 def _is_ratio(signal: Signal, scale: str, values: Range) -> bool:
     if _RATIO.search(signal.meaning.lower()):

@@ -7,7 +7,7 @@ import numpy as np
 
 from probewise.config.settings import InputSettings, PreprocessSettings
 from probewise.core import notes, parallel
-from probewise.core.arrays import Index, Matrix
+from probewise.core.arrays import Index, Matrix, Vector, row_means
 from probewise.errors import InputError, counted, listed
 from probewise.formats.descriptions import Description
 from probewise.formats.spots import Reader, Spots
@@ -17,11 +17,12 @@ from probewise.preprocess.normalize import quantile_normalize
 from probewise.preprocess.scale import is_centred
 from probewise.stages.inputs.features import wanted_columns
 from probewise.stages.inputs.finders.scanner_files import ArrayTables, ScannerFiles
-from probewise.stages.inputs.joining import join, named, with_gal
+from probewise.stages.inputs.joining import join, named
 from probewise.stages.inputs.kind import Checked, InputKind, Request, Samples
 from probewise.stages.inputs.ratios import settle_columns
 from probewise.stages.inputs.scans import Array, preprocess_array
 from probewise.stages.inputs.signals import FILES, check_signals
+from probewise.stages.inputs.spot_names import check_names, check_turns, rows_borne_out, with_gal
 from probewise.stages.inputs.steps import (
     KEEP_NONPOSITIVE,
     Preprocessed,
@@ -44,17 +45,24 @@ def read_batch(files: Sequence[str], reader: Reader, request: Request) -> SpotBa
         array = preprocess_array(scan, request.preprocess, file, request.source.scale)
         return SpotBatch(scan.spots, [array])
 
-    return _merged(parallel.each(read, files))
+    return _merged(parallel.each(read, files), request.source.join)
 
 
-def _merged(batches: Iterable[SpotBatch]) -> SpotBatch:
+def _merged(batches: Iterable[SpotBatch], how: str) -> SpotBatch:
     """Put every array's spots in the order of the first, having checked that they are the same."""
     first, *others = batches
     spots, arrays = first.spots, list(first.arrays)
     for batch in others:
         rows, spots = join(batch.spots, batch.arrays[0].file, spots, arrays[0].file)
+        if how != "position" and spots.keys is None:
+            rows = rows_borne_out(batch.arrays[0], arrays[0], rows)
         arrays += [_reordered(array, rows) for array in batch.arrays]
     return SpotBatch(spots, arrays)
+
+
+def _brightness(arrays: list[Array]) -> Vector | None:
+    each = [own for array in arrays if (own := array.brightness) is not None]
+    return row_means(np.column_stack(each)) if each else None
 
 
 def _reordered(array: Array, rows: Index) -> Array:
@@ -71,12 +79,15 @@ def assemble(
     names: list[str],
     dyes: list[tuple[str, str]] | None = None,
 ) -> Preprocessed:
-    merged, samples = _merged(batches), Samples(names, dyes)
+    merged, samples = _merged(batches, source.join), Samples(names, dyes)
     arrays = merged.arrays
     steps = check_signals(arrays, source.scale)
     warn_of_copies([array.file for array in arrays], [array.fingerprint for array in arrays])
     spots = named(merged.spots, bool(source.replicate_column))
-    spots = with_gal(spots, gal, source) if gal else spots
+    brightness = _brightness(arrays)
+    spots = with_gal(spots, brightness, gal, source) if gal else spots
+    check_names(spots, brightness, gal)
+    check_turns(spots, arrays)
 
     values = np.column_stack([array.values for array in arrays])
     weights = np.column_stack([array.weights for array in arrays])
@@ -98,8 +109,10 @@ def assemble(
             red, green = np.hsplit(channels, 2)
             values, intensities = red - green, (red + green) / 2
         _check_two_colours(np.where(weights > 0, values, np.nan), source, samples, steps.normalize)
-    if missing := int(np.isnan(values).sum()):
-        unlogged = sum(array.unlogged for array in arrays)
+    gaps, unlogged = np.isnan(values), sum(array.unlogged for array in arrays)
+    # Spots that no file gives a value, such as NimbleGen's controls, are counted later.
+    if unlogged or gaps[~gaps.all(axis=1)].any():
+        missing = int(gaps.sum())
         notes.warn(
             f"{counted(missing, 'value')} of {values.size:,} are missing; "
             f"{unlogged:,} of them had a signal of zero or less."
@@ -152,11 +165,14 @@ class Scanner(InputKind[None, SpotBatch]):
         finder = ScannerFiles(title, sign, reader, takes_gal) if sign else ArrayTables(reader)
         super().__init__(finder)
         self.reader, self.needs_columns = reader, not sign
-        self.keys = ("replicate_column", "columns", "scale", "ratios") + ("layout",) * takes_gal
+        gal_keys = ("layout", "join") if takes_gal else ()
+        self.keys = ("replicate_column", "columns", "scale", "ratios", *gal_keys)
 
     def conflicts(self, source: InputSettings, preprocess: PreprocessSettings) -> list[str]:
         if self.needs_columns and not {"red", "green"} & set(source.columns):
             return ["input.columns must name the column red, green or both."]
+        if source.join == "order" and not source.layout:
+            return ["input.join: order joins the spots to a GAL file. Name one in input.layout."]
         return []
 
     def read(self, request: Request, files: list[str], checked: Checked[None]) -> SpotBatch:

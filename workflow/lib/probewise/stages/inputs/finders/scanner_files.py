@@ -18,6 +18,9 @@ from probewise.stages.inputs.finders.finder import (
 )
 
 _CHANNELS = {"red": r"cy5|red|r", "green": r"cy3|green|g"}
+_SIGNALS = ("value", "signal", "pm")
+"""The one channel of GEO's sample tables, and of NimbleGen's XYS and pair files."""
+_COORDINATES = ("x", "y", "block", "row", "col", "column")
 
 
 class ScannerFiles(Finder):
@@ -52,12 +55,15 @@ class ArrayTables(Finder):
             return None
         header, count = Counter(table.header for table in tables).most_common(1)[0]
         alike = [table for table in tables if table.header == header]
-        paths, numeric = [table.path for table in alike], alike[0].numeric
+        paths = [table.path for table in alike]
+        numeric = tuple(name for name in alike[0].numeric if key(name) not in _COORDINATES)
         columns = _guess_columns(numeric)
-        if not columns and (value := [column for column in numeric if key(column) == "value"]):
+        if not columns and (value := [column for column in numeric if key(column) in _SIGNALS]):
             columns = {"green": value[0]}
         if count > 1 and {"red", "green"} & set(columns):
-            return _draft("table", {"format": name}, paths, self.reader, columns)
+            draft = _draft("table", {"format": name}, paths, self.reader, columns)
+            draft.remarks.append(f"The columns to read were guessed: {listed(columns.values())}.")
+            return draft
         if count <= 2:
             return None
         to_do = (
