@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from probewise.formats.assays import Assay
+
 _CY5 = r"cy(?:anine)?[ -]?5|red|f?635|(?:alexa|hy)\D{0,8}(?:647|5\b)|rprocessedsignal"
 _CY3 = r"cy(?:anine)?[ -]?3|green|f?532|(?:alexa|hy)\D{0,8}(?:555|546|3\b)|gprocessedsignal"
 _TEST = r"test|sample|experiment(?:al)?|treated|treatment|mutant|tumou?r"
@@ -12,6 +14,7 @@ _SIDES = {
     "cy5_over_cy3": (_CY5 + "|r", _CY3 + "|g"),
     "cy3_over_cy5": (_CY3 + "|g", _CY5 + "|r"),
     "test_over_reference": (_TEST, _REFERENCE),
+    "reference_over_test": (r"ref(?:erence)?|pool", _TEST),
     "ch1_over_ch2": (r"ch(?:annel)? ?1", r"ch(?:annel)? ?2"),
     "ch2_over_ch1": (r"ch(?:annel)? ?2", r"ch(?:annel)? ?1"),
 }
@@ -28,6 +31,12 @@ class Description:
     """Which of GEO's two channels was labelled with Cy5; 0 if that is not known."""
     sources: tuple[str, str] = ("", "")
     """What the two channels held."""
+    contents: tuple[str, str] = ("", "")
+    """The same, with each channel's characteristics."""
+    assay: Assay | None = None
+    """What the file calls it, if not an expression array."""
+    is_expression: bool = False
+    """Whether the file calls it an expression array."""
 
 
 def cy5_channel(first_label: str, second_label: str) -> int:
@@ -42,7 +51,8 @@ def stated_ratio(described: Iterable[Description]) -> str | None:
     """Return which way round the file says that its ratios are, if it says one way only."""
     text = " ".join({array.processing.lower() for array in described})
     # "Dye swaps were inverted" takes back a "Cy5/Cy3" beside it.
-    if re.search(r"(swap|flip|revers)[^.]{0,80}(invert|multiplied by -1|negated)", text):
+    # GEO writes -[INV_VALUE] where it has inverted the submitter's values itself.
+    if re.search(r"(swap|flip|revers)[^.]{0,80}(invert|multiplied by -1|negated)|-\[inv_val", text):
         return "test_over_reference"
     found = [
         name

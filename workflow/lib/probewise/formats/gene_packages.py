@@ -12,6 +12,7 @@ from typing import Any
 from probewise.errors import InputError, listed
 from probewise.formats import archive
 from probewise.formats.affymetrix.platform_design import MAGIC, Database
+from probewise.formats.origin import Origin
 from probewise.formats.source import Source, reading
 from probewise.formats.symbols import joined
 
@@ -23,6 +24,10 @@ class GeneMap:
     organism: str
     values: dict[str, str]
     """A chip's gene IDs by probe set, or an organism's symbols by gene ID."""
+
+    @property
+    def origin(self) -> Origin:
+        return Origin.of(organisms=[self.organism])
 
 
 def is_packed(path: Source) -> bool:

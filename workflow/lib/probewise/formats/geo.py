@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from probewise.core.text import clean
 from probewise.errors import InputError
 from probewise.formats import dialect
+from probewise.formats.assays import SEQUENCING, Assay
 from probewise.formats.geo_samples import SampleLines
-from probewise.formats.geo_soft import describe_soft, read_soft
+from probewise.formats.geo_soft import describe_soft, read_soft, with_descriptions
 from probewise.formats.matrix import Measurements, measurements
 from probewise.formats.soft import is_soft
 from probewise.formats.source import Source
@@ -49,13 +50,29 @@ def _series(text: bytes, path: Source) -> Series:
     body = text[begin.end() : end]
     table = parse_table(body, path, ["ID_REF"], skipped=len(above)) if body.strip() else None
     if table is None or not len(table.lines):
-        sequencing = "high throughput sequencing" in "".join(above).lower()
         raise InputError(
             f"{path}: the series matrix is empty: its table has no values. "
-            + ("It is a sequencing series, not microarrays. " if sequencing else "")
-            + "GEO keeps the data of such series among the supplementary files."
+            + why_empty(SampleLines([], _metadata(above, max("\t;,", key="".join(above).count))))
         )
     return Series(table.header[1:], _metadata(above, table.delimiter), table)
+
+
+def _assay_of_all(lines: SampleLines) -> Assay | None:
+    described = lines.describe_arrays(lines.cells("!Sample_geo_accession") or [""])
+    return described[0].assay if all(array.assay for array in described) else None
+
+
+def is_sequencing(lines: SampleLines) -> bool:
+    return _assay_of_all(lines) == SEQUENCING
+
+
+def why_empty(lines: SampleLines) -> str:
+    """Say what a series without values is, and where its data are."""
+    where = "GEO keeps the data of such series among the supplementary files."
+    if is_sequencing(lines):
+        return f"It is a sequencing series, not microarrays. {where} {SEQUENCING.advice}"
+    assay = _assay_of_all(lines)
+    return f"It holds {assay.name}, not expression arrays. {where}" if assay else where
 
 
 def _metadata(lines: list[str], delimiter: str) -> list[tuple[str, list[str]]]:
@@ -91,5 +108,4 @@ def read_geo(path: Source, samples: list[str], wanted: Collection[str] = ()) -> 
         return read_soft(text, path, samples, wanted)
     series = _series(text, path)
     del text
-    matrix = measurements(series.table, samples, wanted)
-    return replace(matrix, described=series.describe_arrays(samples))
+    return with_descriptions(measurements(series.table, samples, wanted), series, samples, path)

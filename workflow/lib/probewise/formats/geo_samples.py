@@ -4,8 +4,18 @@ import re
 from dataclasses import dataclass
 
 from probewise.core.text import key
+from probewise.formats.assays import stated_assay
 from probewise.formats.descriptions import Description, cy5_channel
 from probewise.formats.identifiers import trait_name
+from probewise.formats.origin import Origin
+
+_SETTING_APART = {
+    "geo_type": "!Sample_type",
+    "molecule": "!Sample_molecule_ch1",
+    "organism": "!Sample_organism_ch1",
+    "series": "!Sample_series_id",
+}
+"""The lines that become columns of a sheet only where the samples differ in them."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +39,33 @@ class SampleLines:
                     before = rows[sample].get(named[0])
                     rows[sample][named[0]] = f"{before}; {named[1]}" if before else named[1]
         names = dict.fromkeys(name for row in rows.values() for name in row)
-        return {name: [rows[sample].get(name, "") for sample in samples] for name in names}
+        columns = {name: [rows[sample].get(name, "") for sample in samples] for name in names}
+        for name, label in _SETTING_APART.items():
+            if len(set(cells := [" ".join(own) for own in self.of_each(label)])) > 1:
+                columns.setdefault(name, cells)
+        return columns
+
+    def origin(self, samples: list[str]) -> Origin:
+        """Return the platform and organisms of some samples, with the platform's own organism."""
+        wanted = set(map(key, samples))
+
+        def said(label: str) -> list[str]:
+            each = zip(self.samples, self.of_each(label), strict=True)
+            return [cell for sample, cells in each if key(sample) in wanted for cell in cells]
+
+        return Origin.of(
+            said("!Sample_platform_id") or self.cells("!Series_platform_id"),
+            said("!Sample_organism") + said("!Sample_taxid") + self.cells("!Series_platform_taxid"),
+        )
+
+    def superseries(self) -> str:
+        """Return a sentence that names the SubSeries, if this is a SuperSeries."""
+        relations = " ".join(self.cells("!Series_relation"))
+        parts = re.findall(r"(?i)SuperSeries of:? *(GSE\d+)", relations)
+        return bool(parts) * (
+            f"is a SuperSeries of {', '.join(parts)}. Its samples may be of separate experiments, "
+            "each processed in its own way. For one alone, run `probewise init` with its accession."
+        )
 
     def of_each(self, label: str) -> list[list[str]]:
         """Return each sample's cells on the lines whose label starts so."""
@@ -44,6 +80,7 @@ class SampleLines:
         """Return what the lines above the table say of each array's values and channels."""
         order = [*map(key, self.cells("!Sample_geo_accession") or self.samples)]
         legend = [" ".join([name, *cells]) for name, cells in self.metadata if name[0] == "#"]
+        series_types = self.cells("!Series_type")
 
         def describe(sample: str) -> Description:
             place = order.index(key(sample)) if key(sample) in order else len(order)
@@ -55,10 +92,19 @@ class SampleLines:
             # Submitters often state a common processing once, under the first sample.
             processing = said("data_processing") or " ".join(self.cells("!Sample_data_processing"))
             remarks = [s for s in said("description").split(". ") if re.search(r"\bratios?\b", s)]
+            molecules = f"{said('molecule_ch1')} {said('molecule_ch2')}"
+            assay = stated_assay(series_types, said("type"), molecules, processing)
+            first, second = (
+                f"{said(f'source_name_ch{n}')} {said(f'characteristics_ch{n}')}".strip()
+                for n in (1, 2)
+            )
             return Description(
-                " ".join([processing, *legend, *remarks]),
-                cy5_channel(said("label_ch1"), said("label_ch2")),
-                (said("source_name_ch1"), said("source_name_ch2")),
+                processing=" ".join([processing, *legend, *remarks]),
+                cy5_channel=cy5_channel(said("label_ch1"), said("label_ch2")),
+                sources=(said("source_name_ch1"), said("source_name_ch2")),
+                contents=(first, second),
+                assay=assay,
+                is_expression=not assay and said("type") == "RNA",
             )
 
         return [describe(sample) for sample in samples]

@@ -17,10 +17,15 @@ from probewise.formats.identifiers import made_unique
 from probewise.formats.matrix import Measurements, measurements
 from probewise.formats.soft import Entity, read_entities, require_whole
 from probewise.formats.source import Source
-from probewise.formats.symbols import names_genes
+from probewise.formats.symbols import find_symbols, names_genes
 
 LACKS_VALUES = "!Sample_lacks_values"
 _LONG_TEXT, _MOST_CELLS = 100, 10_000_000
+_OF_DATASET = {
+    "!Sample_type": "!dataset_sample_type",
+    "!Sample_platform_id": "!dataset_platform",
+    "!Sample_organism_ch1": "!dataset_platform_organism",
+}
 
 
 def describe_soft(text: bytes, path: Source) -> SampleLines:
@@ -29,7 +34,7 @@ def describe_soft(text: bytes, path: Source) -> SampleLines:
     if dataset := _dataset(entities):
         names = dataset.table(path, "ID_REF").header[1:]
         return _dataset_lines(entities, names, path)
-    return _family_lines(_samples(entities, path), path)
+    return _family_lines(entities, _samples(entities, path), path)
 
 
 def read_soft(
@@ -39,15 +44,23 @@ def read_soft(
     require_whole(entities, path)
     if dataset := _dataset(entities):
         table = dataset.table(path, "ID_REF")
-        described = _dataset_lines(entities, table.header[1:], path).describe_arrays(samples)
+        lines = _dataset_lines(entities, table.header[1:], path)
         matrix = measurements(table, samples, ["IDENTIFIER", *wanted])
-        return replace(matrix, described=described)
+        return with_descriptions(matrix, lines, samples, path)
     chosen = _chosen(_samples(entities, path), samples, path)
     identifiers, values = _joined(chosen, path)
     platform = _platform(entities, chosen, path)
     annotation = _annotation(platform, identifiers, wanted, path) if platform else {}
-    described = _family_lines(chosen, path).describe_arrays([sample.name for sample in chosen])
-    return Measurements(identifiers, values, annotation, described)
+    matrix = Measurements(identifiers, values, annotation, described=[])
+    return with_descriptions(matrix, _family_lines(entities, chosen, path), samples, path)
+
+
+def with_descriptions(
+    matrix: Measurements, lines: SampleLines, samples: list[str], path: Source
+) -> Measurements:
+    if sentence := lines.superseries():
+        notes.tell(f"{path}: {sentence}")
+    return replace(matrix, described=lines.describe_arrays(samples), origin=lines.origin(samples))
 
 
 def _check_size(lines: int, samples: int, path: Source) -> None:
@@ -79,6 +92,8 @@ def _dataset_lines(entities: list[Entity], columns: list[str], path: Source) -> 
         ("!Sample_title", [title for title, _, _ in said]),
         ("!Sample_source_name_ch1", [source for _, _, source in said]),
         ("!Sample_data_processing", [values] * len(samples)),
+        ("!Series_type", [about.get("!dataset_type")]),
+        *((label, [about.get(own)] * len(samples)) for label, own in _OF_DATASET.items()),
     ]
     for subset in (entity for entity in entities if entity.kind == "subset"):
         members = set(re.split(r"[,;\s]+", subset.get("!subset_sample_id")))
@@ -100,7 +115,7 @@ def _has_values(sample: Entity) -> bool:
     return b"\n" in bytes((sample.body or b"")[:5000]).strip()
 
 
-def _family_lines(samples: list[Entity], path: Source) -> SampleLines:
+def _family_lines(entities: list[Entity], samples: list[Entity], path: Source) -> SampleLines:
     """Set the samples' attributes side by side, as in a series matrix."""
     lines: dict[tuple[str, int], list[str]] = {}
     for place, sample in enumerate(samples):
@@ -116,7 +131,11 @@ def _family_lines(samples: list[Entity], path: Source) -> SampleLines:
                 lines[label, seen[label]][place] = text
     lines[LACKS_VALUES, 1] = ["" if _has_values(sample) else "yes" for sample in samples]
     names = [sample.name for sample in samples]
-    return SampleLines(names, [(label, cells) for (label, _), cells in lines.items()])
+    # A platform's family file holds many series, none of which describes all samples.
+    series = [entity for entity in entities if entity.kind == "series"]
+    attributes = series[0].attributes if len(series) == 1 else []
+    about = [(label, [text]) for label, text in attributes if label.startswith("!Series_")]
+    return SampleLines(names, about + [(label, cells) for (label, _), cells in lines.items()])
 
 
 def _chosen(entities: list[Entity], samples: list[str], path: Source) -> list[Entity]:
@@ -190,7 +209,7 @@ def _annotation(
     platform: Entity, identifiers: Labels, wanted: Collection[str], path: Source
 ) -> dict[str, Labels]:
     """Return the platform's columns, but for the long ones that would swell every result table."""
-    table = FeatureTable.of(platform.table(path, "ID", ragged=True))
+    table = FeatureTable.of(platform.table(path, "ID", ragged=True)).merged()
     rows = table.places(identifiers, None)
     if absent := int((rows < 0).sum()):
         notes.tell(f"{path}: its platform has no row for {absent:,} of {len(rows):,} features.")
@@ -201,9 +220,11 @@ def _annotation(
         if sum(map(len, cells)) > _LONG_TEXT * len(cells)
         and not (names_genes(name) or key(name) in asked)
     ]
+    if long and (symbols := find_symbols(columns, table.keys)):
+        long = [name for name in long if name != symbols.source]
     if long:
         notes.tell(
             f"{path}: left out the platform's long columns {listed(long)}. To have them, name the "
             "file as `annotation` too."
         )
-    return {name: np.append(c, "")[rows] for name, c in columns.items() if name not in long}
+    return {name: cells for name, cells in table.columns_at(rows).items() if name not in long}

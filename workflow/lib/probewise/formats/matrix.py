@@ -1,7 +1,7 @@
 """A matrix of features or probes by samples."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from probewise.formats.gct import Gct, is_gct, read_gct
 from probewise.formats.identifiers import counts_rows, is_id_header, warn_of_dates
 from probewise.formats.magetab import is_magetab, read_magetab
 from probewise.formats.numbers import plain_numbers
+from probewise.formats.origin import Origin
 from probewise.formats.source import Source, encoding_of, read_head
 from probewise.formats.symbols import is_gene_id_header
 from probewise.formats.table import Table, parse_table, read_text
@@ -32,6 +33,7 @@ class Measurements:
     """What the file says about each array."""
     whole_rows: Matrix | None = None
     """The first rows with the unlisted numeric columns too, if there are such."""
+    origin: Origin = field(default_factory=Origin)
 
 
 def read_matrix(path: Source, samples: list[str], wanted: Collection[str] = ()) -> Measurements:
