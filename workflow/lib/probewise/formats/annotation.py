@@ -1,22 +1,30 @@
 """Tables about features: annotation, and the truth of a spike-in study."""
 
-from dataclasses import dataclass, replace
+import re
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 
 from probewise.core import notes
-from probewise.core.arrays import Index, Labels, labels
-from probewise.errors import InputError, counted, listed
+from probewise.core.arrays import Index, Labels, encode, labels
+from probewise.core.text import key
+from probewise.errors import InputError, listed
 from probewise.formats import gene_packages as packages
-from probewise.formats.identifiers import counts_rows, is_id_header, made_unique, warn_of_dates
-from probewise.formats.soft import is_soft, read_entities
+from probewise.formats.identifiers import counts_rows, is_id_header, made_unique
+from probewise.formats.origin import ORGANISMS, Origin
+from probewise.formats.soft import Entity, is_soft, read_entities
 from probewise.formats.source import Source
-from probewise.formats.symbols import find_gene_ids, find_symbols, names_genes
+from probewise.formats.symbols import find_gene_ids, find_symbols, genes_in, joined, names_genes
 from probewise.formats.table import Table, parse_table, read_table, read_text
 
 KEYS = ("feature", "ID", "ID_REF", "Probe Set ID", "probe set", "probe", "probe id", "ProbeName")
+MAKERS_ID = (
+    r"\w{4,}_[as]t|AFFX.*|\d{7,8}|(TC|PSR|JUC)\w+\.\w+\.\d|ILMN_\d{4,}|GI_\d+-[AIS]|A_\d+_P\d+"
+)
+"""The IDs that Affymetrix, Illumina and Agilent give to their probes and probe sets."""
+_ORGANISM_HEADERS = ("speciesscientificname", "species", "organism", "taxid")
 
 
 @dataclass(frozen=True)
@@ -26,6 +34,7 @@ class FeatureTable:
     cells: list[Labels]
     key_column: int
     """The column that holds the features: a guess, until `keyed` has compared it with a study."""
+    origin: Origin = field(default_factory=Origin)
 
     @classmethod
     def of(cls, table: Table) -> Self:
@@ -75,17 +84,35 @@ class FeatureTable:
         found = max(len(distinct & names) for names in known)
         if self._only_counts(column):
             return 0.3 * found
-        if column == 0 or is_id_header(self.headers[column]):
+        # BioMart's headers read "AFFY HuGene 1 0 st v1 probe".
+        header = self.headers[column]
+        if column == 0 or is_id_header(header) or header.endswith(" probe"):
             return found
         repeated = len(distinct) < 0.8 * len(self.keys)
         return 0 if repeated and all(map(str.isdecimal, distinct)) else 0.6 * found
 
-    def rows_of(self, features: Labels, ids: Labels | None) -> Index:
-        """Return each feature's row, or -1. Spots are matched by ID if that matches more."""
-        return self.keyed(features, ids).places(features, ids)
+    def merged(self) -> Self:
+        """Make one row of all that have one key, as where a probe has a row for each gene."""
+        codes = encode(self.keys)[1]
+        _, first, sizes = np.unique(codes, return_index=True, return_counts=True)
+        members: dict[int, list[int]] = {}
+        for row in np.flatnonzero((sizes[codes] > 1) & (self.keys != "")).tolist():
+            members.setdefault(codes[row], []).append(row)
+        if not members:
+            return self
+        cells = [column[first] for column in self.cells]
+        for column, whole in zip(cells, self.cells, strict=True):
+            for code, rows in members.items():
+                column[code] = _merged_cell(whole[rows])
+        return replace(self, cells=cells)
+
+    def columns_at(self, rows: Index) -> dict[str, Labels]:
+        """Return the columns in the order of `rows`, and empty where that is -1."""
+        return {name: np.append(column, "")[rows] for name, column in self.columns.items()}
 
     def places(self, features: Labels, ids: Labels | None) -> Index:
-        row = {key: place for place, key in reversed(list(enumerate(self.keys))) if key}
+        """Return each feature's row, or -1. Spots are matched by ID if that matches more."""
+        row = {name: place for place, name in reversed(list(enumerate(self.keys))) if name}
         present = set(features)
 
         def place(name: str) -> int:
@@ -99,12 +126,19 @@ class FeatureTable:
         return max(matches, key=lambda match: (match >= 0).sum())
 
 
+def _merged_cell(cells: Labels) -> str:
+    if len(set(cells)) == 1:
+        return str(cells[0])
+    return joined(part.strip() for cell in cells for part in cell.split("///") if genes_in(part))
+
+
 def read_feature_table(path: Source) -> FeatureTable:
     """Read a table, the platform in a SOFT file, or a chip's .db package."""
     if Path(path).is_dir() or packages.is_packed(path):
-        genes = packages.read_chip_package(path).values
-        cells = [labels(list(genes)), labels(list(genes.values()))]
-        return FeatureTable(str(path), ["probe_id", "gene_id"], cells, 0)
+        genes = packages.read_chip_package(path)
+        cells = [labels(list(genes.values)), labels(list(genes.values.values()))]
+        origin = genes.origin.otherwise(Origin.of_name(path))
+        return FeatureTable(str(path), ["probe_id", "gene_id"], cells, 0, origin)
     text = read_text(path)
     entities = read_entities(text, path) if is_soft(text) else []
     platforms = [e for e in entities if e.kind in ("platform", "annotation") and e.body]
@@ -114,16 +148,40 @@ def read_feature_table(path: Source) -> FeatureTable:
             "the annot or SOFT file of this study's platform alone."
         )
     if not platforms:
-        return FeatureTable.of(parse_table(text, path, KEYS, ragged=True))
+        return _with_origin(parse_table(text, path, KEYS, ragged=True), _netaffx_origin(text))
     if not platforms[0].whole:
         notes.warn(f"{path}: its table has no end mark. If it is truncated, download it again.")
-    return FeatureTable.of(platforms[0].table(path, *KEYS, ragged=True))
+    return _with_origin(platforms[0].table(path, *KEYS, ragged=True), _soft_origin(platforms[0]))
 
 
-def read_symbols(path: Source) -> dict[str, str]:
+def _soft_origin(platform: Entity) -> Origin:
+    accessions = map(platform.get, ("!Platform_geo_accession", "!Annotation_platform"))
+    organisms = "!Platform_organism", "!Platform_taxid", "!Annotation_platform_organism"
+    return Origin.of([platform.name, *accessions], map(platform.get, organisms))
+
+
+def _netaffx_origin(text: bytes) -> Origin:
+    said = dict(re.findall(r'(?m)^"?#%([\w-]+)=([^,"\n]*)', text[:10_000].decode(errors="replace")))
+    chip = said.get("chip_type") or said.get("lib-set-name", "")
+    return Origin.of(organisms=[said.get("genome-species", "")], chip=chip)
+
+
+def _organisms_in(table: Table) -> Origin:
+    """Such a column may also hold words like "Control", so only known organisms count."""
+    columns = (c for c, name in enumerate(table.header) if key(name) in _ORGANISM_HEADERS)
+    cells = {cell for column in columns for cell in table.text(column)}
+    return Origin.of(organisms=cells & {*ORGANISMS, *ORGANISMS.values()})
+
+
+def _with_origin(table: Table, stated: Origin) -> FeatureTable:
+    origin = stated.otherwise(_organisms_in(table)).otherwise(Origin.of_name(table.path))
+    return replace(FeatureTable.of(table), origin=origin)
+
+
+def read_symbols(path: Source) -> packages.GeneMap:
     """Return the symbols by gene ID, from an organism's package or a table."""
     if Path(path).is_dir() or packages.is_packed(path):
-        return packages.read_organism_package(path).values
+        return packages.read_organism_package(path)
     table = read_table(path, ["GeneID", "Symbol"], ragged=True)
     columns = {name: table.text(c) for c, name in enumerate(table.header) if names_genes(name)}
     ids, symbols = find_gene_ids(columns), find_symbols(columns, table.text(0))
@@ -132,19 +190,6 @@ def read_symbols(path: Source) -> dict[str, str]:
             f'{path}: gene_symbols needs the columns "gene_id" and "symbol". It has '
             f"{listed(table.header)}."
         )
-    return packages.grouped(zip(ids.cells if ids else table.text(0), symbols.cells, strict=True))
-
-
-def annotate(table: FeatureTable, features: Labels, ids: Labels | None) -> dict[str, Labels]:
-    """Return the table's columns in the order of the features; empty where it has no row."""
-    table = table.keyed(features, ids)
-    rows = table.places(features, ids)
-    if repeats := len(table.keys) - len(set(table.keys)):
-        notes.warn(
-            f"{table.path}: {counted(repeats, 'duplicate ID')}; the first row of each is used."
-        )
-    if absent := int((rows < 0).sum()):
-        notes.tell(f"{table.path}: has no row for {absent:,} of {len(rows):,} features.")
-    for name, column in table.columns.items():
-        warn_of_dates(column, f'{table.path}, column "{name}"')
-    return {name: np.append(column, "")[rows] for name, column in table.columns.items()}
+    pairs = zip(ids.cells if ids else table.text(0), symbols.cells, strict=True)
+    organisms = ", ".join(sorted(_organisms_in(table).organisms))
+    return packages.GeneMap(organisms, packages.grouped(pairs))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from probewise.core.arrays import Labels, encode, labels
+from probewise.core.arrays import Labels, encode, labels, thinned
 from probewise.core.text import key
 
 SEPARATOR = " /// "
@@ -18,13 +18,29 @@ _SYMBOL_HEADER = re.compile(
 )
 _ID_HEADER = re.compile(r"(pr|ncbi)?geneids?|entrez(gene)?(ids?)?|locuslink(id)?")
 _ASSIGNMENT = "geneassignment"
-_LOOSE_HEADERS = ("genename", "gene", "ilmngene", "identifier", "targetid", "description")
+_LOOSE_HEADERS = (
+    "genename",
+    "gene",
+    "ilmngene",
+    "identifier",
+    "targetid",
+    "description",
+    "mirnaid",
+    "orf",
+)
 """These hold symbols in some files, and titles, accessions or IDs in others."""
 _MISSING = {"", "-", "--", "---", "na", "n/a", "#n/a", "null", "--control"}
 _SYMBOL = re.compile(r"(?=.*[A-Za-z])[A-Za-z0-9][A-Za-z0-9.@()-]{0,19}")
 _ACCESSION = re.compile(
     r"(?i)([a-z]\d{5}|[a-z]{2}_?\d{6,}|ens[a-z]*\d{6,}|thc\d+)(\.\d+)?|[a-z]{2,3}\.\d+|a_\d+_p\d+"
 )
+_ASSIGNMENT_RECORD = re.compile(r"[^/]+ // [^/ ]+ // .* // [^/]+ // (\d+|---)")
+_IN_TITLE = re.compile(
+    r"\(([A-Za-z0-9][^()\s]*)\), "
+    r"(?:transcript variant|nuclear gene|partial |[a-zA-Z -]{0,30}RNA(?![ -]?[a-zA-Z]))"
+)
+"""RefSeq's titles read "Homo sapiens tumor protein p53 (TP53), transcript variant 1, mRNA"."""
+_LEAST_NAMED = 0.1
 
 
 @dataclass(frozen=True)
@@ -77,6 +93,35 @@ def _assigned(field: int) -> Callable[[str], list[str]]:
     return genes
 
 
+def _listed(cell: str) -> list[str]:
+    """A comma parts two symbols, except in those such as yeast's ARG5,6."""
+    return genes_in(re.sub(r", *(?=[A-Za-z])", ";", cell))
+
+
+def _holds_assignments(name: str, cells: Labels) -> bool:
+    """Submitters file gene_assignment under other headers too."""
+    records = [cell.partition(" /// ")[0] for cell in cells[thinned(len(cells), 500)]]
+    found = sum(r.count(" // ") == 4 and bool(_ASSIGNMENT_RECORD.fullmatch(r)) for r in records)
+    return _plain(name) == _ASSIGNMENT or found > _LEAST_NAMED * len(records)
+
+
+def _embedded(columns: dict[str, Labels]) -> Iterable[Derived]:
+    """Find symbols inside longer text, under any header: Clariom's tables call it SPOT_ID."""
+    for name, cells in columns.items():
+        if _holds_assignments(name, cells):
+            yield Derived(name, each_cell(cells, _assigned(1)))
+    for name, cells in columns.items():
+        sample = cells[thinned(len(cells), 500)]
+        if sum(bool(_IN_TITLE.search(cell)) for cell in sample) > _LEAST_NAMED * len(sample):
+            yield Derived(name, each_cell(cells, _IN_TITLE.findall))
+
+
+def are_symbols(names: Labels) -> bool:
+    """Say whether features' own names could be symbols."""
+    sample = names[thinned(len(names), 500)]
+    return sum(bool(_not_accessions(name)) for name in sample) > len(sample) / 2
+
+
 def _not_accessions(cell: str) -> list[str]:
     return [g for g in genes_in(cell) if _SYMBOL.fullmatch(g) and not _ACCESSION.fullmatch(g)]
 
@@ -85,7 +130,7 @@ def _holds_symbols(cells: Labels, features: Labels) -> bool:
     genes = [gene for cell in cells[cells != features] for gene in genes_in(cell)[:1]]
     words = [gene for gene in genes if not _ACCESSION.fullmatch(gene)]
     symbols = [word for word in words if _SYMBOL.fullmatch(word)]
-    return len(symbols) > 0.8 * len(words) and len(set(symbols)) > max(0.1 * len(cells), 1)
+    return len(symbols) > 0.8 * len(words) and len(set(symbols)) > max(_LEAST_NAMED * len(cells), 1)
 
 
 def _best(options: Iterable[Derived]) -> Derived | None:
@@ -95,7 +140,7 @@ def _best(options: Iterable[Derived]) -> Derived | None:
 def find_symbols(columns: dict[str, Labels], features: Labels) -> Derived | None:
     """Return the symbols from the first column that is called so, or else that looks so."""
     named = (
-        Derived(name, each_cell(cells, _assigned(1) if _plain(name) == _ASSIGNMENT else genes_in))
+        Derived(name, each_cell(cells, _assigned(1) if _plain(name) == _ASSIGNMENT else _listed))
         for name, cells in columns.items()
         if is_symbol_header(name)
     )
@@ -105,7 +150,7 @@ def find_symbols(columns: dict[str, Labels], features: Labels) -> Derived | None
         for name, cells in columns.items()
         if _plain(name) == header and _holds_symbols(cells, features)
     )
-    return _best(named) or _best(loose)
+    return _best(named) or _best(loose) or _best(_embedded(columns))
 
 
 def find_gene_ids(columns: dict[str, Labels]) -> Derived | None:
@@ -122,7 +167,7 @@ def find_gene_ids(columns: dict[str, Labels]) -> Derived | None:
                 continue
             if is_gene_id_header(name) or bare:
                 yield Derived(name, each_cell(cells, ids))
-            elif _plain(name) == _ASSIGNMENT:
+            elif _holds_assignments(name, cells):
                 yield Derived(name, each_cell(cells, _assigned(4)))
 
     return _best(options())

@@ -1,17 +1,31 @@
-"""Choosing the annotation among a folder's files, by how many of the features it knows."""
+"""Choosing the annotation among a folder's files, by its platform and the features it knows."""
 
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
-from probewise.core.arrays import Labels, labels, thinned
-from probewise.errors import InputError
-from probewise.formats import gene_packages as packages
-from probewise.formats.annotation import read_feature_table, read_symbols
-from probewise.formats.symbols import find_gene_ids, find_symbols, genes_in
-from probewise.stages.inputs.finders.finder import Draft, Holdings
+import numpy as np
 
-_LEAST_KNOWN = 0.3
-"""The IDs of different chips may coincide: 1000_at is a probe set of two layouts of HG-U95."""
+from probewise.core.arrays import Index, Labels, labels, thinned
+from probewise.errors import InputError, listed
+from probewise.formats import gene_packages as packages
+from probewise.formats.annotation import MAKERS_ID, read_feature_table, read_symbols
+from probewise.formats.assays import share_like
+from probewise.formats.origin import Origin
+from probewise.formats.symbols import find_gene_ids, find_symbols, genes_in
+from probewise.stages.inputs.annotation_fit import LEAST_KNOWN, other_origin
+from probewise.stages.inputs.finders.finder import Draft, Holdings
+from probewise.stages.inputs.genes import no_symbols
+
+
+@dataclass(frozen=True)
+class _Option:
+    path: Path
+    origin: Origin
+    known: float
+    """The share of the features that it has."""
+    columns: dict[str, Labels]
+    """For those features."""
 
 
 def choose_annotation(draft: Draft, files: Holdings) -> None:
@@ -28,48 +42,74 @@ def choose_annotation(draft: Draft, files: Holdings) -> None:
     options = []
     for path in paths:
         try:
-            known, columns = _lookup(path, features)
+            option = _option(path, features, draft.origin)
         except InputError as error:
             draft.remarks.append(str(error))
             continue
-        if known >= _LEAST_KNOWN:
-            options.append((find_symbols(columns, features) is not None, known, path, columns))
+        if option.known >= LEAST_KNOWN:
+            options.append(option)
         elif path not in files.paths("symbols", "family"):
             draft.remarks.append(
-                f"{path.name} is no annotation of these features: it has {known:.0%}."
+                f"{path.name} is no annotation of these features: it has {option.known:.0%}."
             )
-    if not options:
-        return
-    has_symbols, _, path, columns = max(options, key=lambda option: option[:2])
-    draft.settings["annotation"] = str(path)
-    draft.remarks.append(f"The annotation is {path.name}.")
-    if not has_symbols and (ids := find_gene_ids(columns)):
-        _choose_symbols(draft, files, {gene for cell in ids.cells for gene in genes_in(cell)})
+    if options and not _are_rivals(options, features, draft):
+        _take_best(options, features, draft, files)
 
 
-def _lookup(path: Path, features: Labels) -> tuple[float, dict[str, Labels]]:
-    """Return the share of the features that a file has, and its columns for them."""
+def _option(path: Path, features: Labels, study: Origin) -> _Option:
     table = read_feature_table(path)
-    if not len(features):
-        return 1, {}
-    known = max(sum(map(set(cells).__contains__, features)) for cells in table.cells) / len(
-        features
+    known = 1.0
+    rows: Index = np.empty(0, dtype=np.intp)
+    if len(features):
+        found = max(sum(map(set(cells).__contains__, features)) for cells in table.cells)
+        if (known := found / len(features)) < LEAST_KNOWN:
+            return _Option(path, table.origin, known, {})
+        table = table.keyed(features, None).merged()
+        rows = table.places(features, None)
+    if sentence := other_origin(table, rows, study):
+        raise InputError(f"{sentence} It is not used.")
+    return _Option(path, table.origin, known, table.columns_at(rows))
+
+
+def _are_rivals(options: list[_Option], features: Labels, draft: Draft) -> bool:
+    """Say whether several platforms fit, with nothing but chance to choose between them."""
+    platforms = {option.origin.platform for option in options} - {""}
+    is_stated = any(option.origin.shares_platform(draft.origin) for option in options)
+    if is_stated or len(platforms) < 2 or share_like(MAKERS_ID, features) > 0.5:
+        return False
+    draft.to_do.append(
+        "In config/config.yaml, set annotation to the file of the arrays' platform. Their IDs are "
+        f"in {listed(option.path.name for option in options)}, which are of different ones."
     )
-    if known < _LEAST_KNOWN:
-        return known, {}
-    table = table.keyed(features, None)
-    rows = table.places(features, None)
-    return known, {name: labels([*cells, ""])[rows] for name, cells in table.columns.items()}
+    return True
 
 
-def _choose_symbols(draft: Draft, files: Holdings, ids: set[str]) -> None:
+def _take_best(options: list[_Option], features: Labels, draft: Draft, files: Holdings) -> None:
+    def merit(option: _Option) -> tuple[bool, bool, bool, float]:
+        has_symbols = find_symbols(option.columns, features) is not None
+        has_genes = has_symbols or find_gene_ids(option.columns) is not None
+        is_own = has_genes and bool(option.origin.shares_platform(draft.origin))
+        return is_own and has_symbols, has_symbols, has_genes, is_own + option.known
+
+    best = max(options, key=merit)
+    draft.settings["annotation"] = str(best.path)
+    draft.remarks.append(f"The annotation is {best.path.name}.")
+    if not len(features) or find_symbols(best.columns, features):
+        return
+    origin, ids = best.origin.otherwise(draft.origin), find_gene_ids(best.columns)
+    genes = {gene for cell in ids.cells for gene in genes_in(cell)} if ids else set()
+    if genes and (path := _symbols_file(files, genes, origin)):
+        draft.settings["gene_symbols"] = str(path)
+        draft.remarks.append(f"The symbols are from {path.name}.")
+    else:
+        draft.remarks.append(no_symbols(origin, has_ids=bool(genes)))
+
+
+def _symbols_file(files: Holdings, ids: set[str], origin: Origin) -> Path | None:
     for path in files.paths(packages.ORGANISM, "symbols"):
         with suppress(InputError):
-            if len(ids & read_symbols(path).keys()) >= _LEAST_KNOWN * len(ids):
-                draft.settings["gene_symbols"] = str(path)
-                draft.remarks.append(f"The symbols are from {path.name}.")
-                return
-    draft.remarks.append(
-        "It has gene IDs but no symbols. For those, set gene_symbols in config/config.yaml to the "
-        "organism's package, such as org.Hs.eg.db."
-    )
+            genes = read_symbols(path)
+            knows_them = len(ids & genes.values.keys()) >= LEAST_KNOWN * len(ids)
+            if knows_them and not genes.origin.is_other_organism(origin):
+                return path
+    return None

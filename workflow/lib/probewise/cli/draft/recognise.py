@@ -98,10 +98,17 @@ def _table(path: Path, table: Table) -> Found:
     role = "table" if numeric else ""
     if key(header[0]).startswith(("sample", "file")):
         role = ""
-    elif any(map(names_genes, header[1:])) and not _measures(table, numeric):
+    elif _has_genes(header, numeric) and not _measures(table, numeric):
         of_genes = is_gene_id_header(header[0]) and any(map(is_symbol_header, header))
         role = "symbols" if of_genes else "annotation"
     return Found(path, role, tuple(header), tuple(header[column] for column in numeric))
+
+
+def _has_genes(header: list[str], numeric: list[int]) -> bool:
+    """BioMart's tables have "Gene name", often in front of the probes."""
+    is_text = not numeric or header[-1].endswith(" probe")
+    named = any(names_genes(name) or key(name) == "genename" for name in header)
+    return any(map(names_genes, header[1:])) or (is_text and named and len(header) > 1)
 
 
 def _measures(table: Table, numeric: list[int]) -> bool:

@@ -10,9 +10,12 @@ from probewise.core.arrays import Labels, Mask, encode, labels
 from probewise.core.text import key
 from probewise.design.sheet import match_level
 from probewise.errors import InputError, counted, did_you_mean, listed
-from probewise.formats.annotation import annotate, read_feature_table
-from probewise.formats.identifiers import is_id_header, made_unique
+from probewise.formats.annotation import FeatureTable, read_feature_table
+from probewise.formats.identifiers import is_id_header, made_unique, warn_of_dates
+from probewise.formats.origin import Origin
+from probewise.formats.symbols import SEPARATOR, is_symbol_header
 from probewise.models.study import Study
+from probewise.stages.inputs.annotation_fit import doubt, other_origin
 
 RESULT_COLUMNS = ("feature", "log2_fc", "mean_intensity", "statistic", "p_value", "fdr")
 _PLACEHOLDERS = {"", "-", "--", "---", "na", "n/a", "null", "none", "empty", "blank"}
@@ -34,16 +37,56 @@ def column_named(columns: dict[str, Labels], wanted: str, setting: str) -> str:
     )
 
 
-def annotated(study: Study, path: str | None) -> Study:
-    """Add the annotation table's columns, under names that clash with no other column."""
+def annotated(study: Study, path: str | None, origin: Origin) -> tuple[Study, Origin]:
+    """Add the annotation table's columns, under names that clash with no other column.
+
+    Also return the origin of the genes that the features then have.
+    """
     pairs = list(study.annotation.items())
     if path:
         table = read_feature_table(path)
-        ids = study.annotation.get("ID", next((c for n, c in pairs if is_id_header(n)), None))
-        pairs += annotate(table, labels(study.features), ids).items()
+        pairs += _columns_for(study, table, origin).items()
+        origin = table.origin.otherwise(origin)
     names = made_unique(labels([*RESULT_COLUMNS, *(name for name, _ in pairs)]))
     columns = zip(names[len(RESULT_COLUMNS) :], pairs, strict=True)
-    return replace(study, annotation={name: column for name, (_, column) in columns})
+    return replace(study, annotation={name: column for name, (_, column) in columns}), origin
+
+
+def spot_ids(study: Study) -> Labels | None:
+    others = (cells for name, cells in study.annotation.items() if is_id_header(name))
+    return study.annotation.get("ID", next(others, None))
+
+
+def _columns_for(study: Study, whole: FeatureTable, origin: Origin) -> dict[str, Labels]:
+    features, ids = labels(study.features), spot_ids(study)
+    try:
+        table = whole.keyed(features, ids).merged()
+    except InputError as error:
+        cause = other_origin(whole, np.array([-1]), origin)
+        raise InputError(f"{error}\n{cause}".strip()) from None
+    if len(table.keys) < len(whole.keys):
+        notes.tell(
+            f"{table.path}: has several rows for some IDs, which were merged: a feature has the "
+            f'genes of all its rows, parted by "{SEPARATOR.strip()}".'
+        )
+    rows = table.places(features, ids)
+    own_names = {
+        name: cells
+        for name, cells in study.annotation.items()
+        if name == "Name" or is_id_header(name) or is_symbol_header(name)
+    }
+    if warning := doubt(table, rows, origin, own_names):
+        notes.warn(warning)
+    elif table.origin.shares_platform(origin) is False:
+        notes.tell(
+            f"{table.path}: is the annotation of {table.origin}, and the arrays are of {origin}. "
+            "It has their probes, under the maker's own IDs."
+        )
+    if absent := int((rows < 0).sum()):
+        notes.tell(f"{table.path}: has no row for {absent:,} of {len(rows):,} features.")
+    for name, column in table.columns.items():
+        warn_of_dates(column, f'{table.path}, column "{name}"')
+    return table.columns_at(rows)
 
 
 def excluded(study: Study, rules: dict[str, Level | list[Level]], controls: Mask | None) -> Mask:

@@ -1,7 +1,7 @@
 """The preprocessing steps in force, and the parts of them that all formats share."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -10,6 +10,7 @@ from probewise.config.settings import PreprocessSettings
 from probewise.core import notes
 from probewise.core.arrays import Mask, Matrix, Vector, thinned
 from probewise.errors import InputError, counted, listed
+from probewise.formats.origin import Origin
 from probewise.formats.source import Source
 from probewise.models.study import Study
 from probewise.preprocess.normalize import drop_nonpositive, median_normalize, quantile_normalize
@@ -67,6 +68,7 @@ class Preprocessed:
     """Arrays x QUANTILES of the log2 values or log-ratios as they were read."""
     controls: Mask | None = None
     """The features that the files mark as controls."""
+    origin: Origin = field(default_factory=Origin)
 
 
 def quantiles(column: Vector, log: bool = False) -> Vector:

@@ -15,6 +15,7 @@ from probewise.core.arrays import labels
 from probewise.errors import InputError
 from probewise.formats.archive import unpacking
 from probewise.formats.identifiers import made_unique, sample_name
+from probewise.formats.origin import Origin
 from probewise.formats.source import encoding_of, read_head
 from probewise.formats.table import read_text
 from probewise.formats.workbook import ZIP
@@ -92,6 +93,12 @@ class Draft:
     """The files that a run reads although neither config nor sheet names them."""
     settings: dict[str, str] = field(default_factory=dict)
     """The config's other keys."""
+    origin: Origin = field(default_factory=Origin)
+
+    def warn(self, text: str) -> None:
+        """Add a warning, if there is one."""
+        if text:
+            self.remarks.append(f"Warning: {text}")
 
 
 class Rank(IntEnum):
