@@ -9,7 +9,9 @@ from probewise.core.arrays import labels
 from probewise.core.text import clean, key, matching
 from probewise.errors import InputError, listed
 from probewise.formats import dialect
+from probewise.formats.assays import Assay, assay_of_columns
 from probewise.formats.identifiers import is_id_header, made_unique
+from probewise.formats.margins import without_margins
 from probewise.formats.source import Source
 from probewise.formats.symbols import is_gene_id_header
 from probewise.formats.table import Table, parse_table
@@ -32,6 +34,11 @@ _IDS = ("PROBE_ID", "ID_REF", "ProbeID", "Array_Address_Id", "TargetID")
 _SECTION = re.compile(rb'\n"?\[([A-Za-z ]+)\]"?[\t;, ]*(?=\n)')
 _HEADER = re.compile(rb"(?i)avg?e?[._ ]?signal|detection[-._ ]*p")
 _CONTROL_KINDS = re.compile(r"(?i)negative|biotin|cy3_hyb|housekeeping|labeling|\w+_stringency_hyb")
+RAW_NAME = re.compile(
+    r"(?i)(non|(?<![a-z])(no|not|un|pre))[-_. ]?(quantile[-_. ]?)?norm|"
+    r"(?<![a-z])raw(data)?(?![a-z])"
+)
+"""What the files of values from before normalisation are called."""
 
 
 @dataclass(frozen=True)
@@ -104,6 +111,9 @@ def _profile(text: bytes, skipped: int, path: Source) -> Profile:
     if not len(table.lines):
         raise InputError(f"{path}: has a header but no probes; the file is truncated.")
     detection, other, signal = (_named(table, p) for p in (_DETECTION, _OTHER, _SIGNAL))
+    if assay := assay_of_columns(table.header):
+        raise InputError(f"{path}: {refusal(assay)}")
+    table = without_margins(table)
     ids = _id_column(table)
     if ids in signal:
         raise InputError(f"{path}: has no column of probes, such as {listed(_IDS[:3])}. Add one.")
@@ -122,6 +132,10 @@ def _profile(text: bytes, skipped: int, path: Source) -> Profile:
     headers = [table.header[column] for column in signal]
     paired = _paired(list(signal), arrays, detection, table)
     return Profile(replace(kept, header=[*names, *arrays]), arrays, headers, paired)
+
+
+def refusal(assay: Assay) -> str:
+    return f"is an export of {assay.name}, not of expression, and is not read. {assay.advice}"
 
 
 def _named(table: Table, statistic: re.Pattern[str]) -> dict[int, str]:

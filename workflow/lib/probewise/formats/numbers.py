@@ -11,6 +11,7 @@ from probewise.formats.arrow import pa, pc
 _MISSING = r"(?i)^(na|n/a|<na>|nan|null|none|error|-|--|---|\.|#[a-z/0]+[!?]?|-?1\.#[a-z]+0*)?$"
 _NUMBER = re.compile(r"[+\u2212-]?[\d.,]+([eE][+-]?\d+)?$")
 _GROUPED = r"^[+-]?[1-9]\d{0,2}(%s\d{3})+(%s\d+)?$"
+_SAMPLE = 500
 
 
 class NotANumberError(ValueError):
@@ -89,10 +90,19 @@ def _number(row: int, cell: str, mark: str | None) -> float:
         raise NotANumberError(row, complaint) from None
 
 
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.match(cell)) and cell.strip("+-.,") != ""
+
+
 def looks_numeric(column: Any) -> bool:
-    """Say whether most of a column's filled cells are numbers."""
-    cells = [cell for cell in _tidy(column[:500]).to_pylist() if cell != "nan"]
-    return 2 * sum(1 for cell in cells if _NUMBER.match(cell)) > len(cells)
+    """Say whether most of a column's first filled cells are numbers."""
+    cells: list[str] = []
+    # NimbleGen's files start with hundreds of control spots that have no value.
+    start, step = 0, _SAMPLE
+    while not cells and start < len(column):
+        cells = [cell for cell in _tidy(column[start : start + step]).to_pylist() if cell != "nan"]
+        start, step = start + step, 2 * step
+    return 2 * sum(map(is_number, cells)) > len(cells)
 
 
 def are_words(cells: list[str]) -> list[bool]:

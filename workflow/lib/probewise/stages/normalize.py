@@ -12,12 +12,14 @@ from probewise.core.arrays import Mask, labels, thinned
 from probewise.core.on_disk import on_disk
 from probewise.errors import InputError, counted, listed
 from probewise.formats.cel import Chip
+from probewise.formats.origin import Origin
 from probewise.models.linear import observed
-from probewise.models.study import Distributions
+from probewise.models.study import Distributions, Study
 from probewise.report.summary import StudyFacts
 from probewise.stages.inputs import INPUTS, features
 from probewise.stages.inputs.genes import with_genes
 from probewise.stages.inputs.kind import Checked, Request, Samples
+from probewise.stages.inputs.other_assays import by_names
 from probewise.stages.inputs.steps import Preprocessed, quantiles
 
 
@@ -31,19 +33,30 @@ def gather(
 ) -> tuple[Preprocessed, Mask]:
     """Return the annotated study, and which of its features are kept out of the models."""
     source = request.source
-    result = INPUTS[source.format].assemble(request, samples, batches, checked)
-    study = features.annotated(result.study, annotation)
+    kind, chip = INPUTS[source.format], checked.chip.name if checked.chip else ""
+    result = kind.assemble(request, samples, batches, checked)
+    if kind.per_array:
+        _check_assay(result.study, chip)
+    origin = result.origin.otherwise(Origin.of(chip=chip))
+    study, origin = features.annotated(result.study, annotation, origin)
     out = features.excluded(study, source.exclude, result.controls)
     if source.replicate_column:
         study = features.with_replicates(study, source.replicate_column, out)
     from_table = list(study.annotation)[len(result.study.annotation) :]
-    columns = with_genes(study.annotation, from_table, labels(study.features), gene_symbols)
+    columns = with_genes(study.annotation, from_table, labels(study.features), gene_symbols, origin)
     study = replace(study, annotation=columns)
     unusable = np.isnan(observed(study.values, study.spot_weights))[~out].all(axis=0)
     if unusable.any():
         names = listed(np.array(samples.names)[unusable])
         raise InputError(f"The arrays {names} have no usable value. Remove them from the sheet.")
     return replace(result, study=study), out
+
+
+def _check_assay(study: Study, chip: str) -> None:
+    """Scans have only names to show what they are of. A matrix is judged as it is read."""
+    ids = features.spot_ids(study)
+    if warning := by_names("The study", labels(study.features) if ids is None else ids, chip):
+        notes.warn(warning)
 
 
 def mask_excluded(result: Preprocessed, out: Mask) -> Preprocessed:

@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from probewise.cli.draft.annotation import choose_annotation
+from probewise.cli.draft.raw_files import identify_raw_files, other_exports
 from probewise.cli.draft.samples import describe_samples, what_to_fill
-from probewise.errors import InputError, listed
+from probewise.errors import InputError, listed, raise_all
 from probewise.stages.inputs import FINDERS
 from probewise.stages.inputs.finders.finder import Draft, Holdings, Rank
 
@@ -12,7 +13,9 @@ from probewise.stages.inputs.finders.finder import Draft, Holdings, Rank
 def draft_study(files: Holdings, folder: Path) -> Draft:
     draft = _best_draft(files, folder)
     describe_samples(draft, files)
+    identify_raw_files(draft, files)
     choose_annotation(draft, files)
+    draft.remarks += other_exports(files)
     draft.to_do.insert(0, what_to_fill(draft.sheet))
     named = (*draft.source.values(), *draft.settings.values(), *draft.also_used)
     used = {*draft.sheet.get("file", []), *map(str, named)}
@@ -27,6 +30,7 @@ def _best_draft(files: Holdings, folder: Path) -> Draft:
         finders = {name: finder for name, finder in FINDERS.items() if finder.rank == rank}
         if drafts := [d for name, finder in finders.items() if (d := finder.draft(name, files))]:
             return max(drafts, key=lambda draft: len(draft.sheet["sample"]))
+    raise_all(other_exports(files))
     *titles, last = (finder.title for finder in FINDERS.values() if finder.title)
     known = [f"{file.path.name} ({file.role})" for file in files.files if file.role]
     idat = any(".idat" in file.path.name.lower() for file in files.files)

@@ -10,6 +10,7 @@ from probewise.errors import InputError, listed
 from probewise.formats.geo import read_geo
 from probewise.formats.identifiers import unique_features
 from probewise.formats.matrix import Measurements, read_matrix
+from probewise.formats.origin import Origin
 from probewise.formats.soft import is_soft
 from probewise.formats.source import read_head
 from probewise.models.study import Study
@@ -20,6 +21,7 @@ from probewise.preprocess.summarize import summarize_sets
 from probewise.stages.inputs.features import column_named, wanted_columns
 from probewise.stages.inputs.finders.finder import Finder
 from probewise.stages.inputs.kind import Checked, InputKind, Request, Samples
+from probewise.stages.inputs.other_assays import are_proportions, other_assay
 from probewise.stages.inputs.ratios import settle_columns
 from probewise.stages.inputs.steps import (
     Preprocessed,
@@ -71,10 +73,9 @@ def preprocess_matrix(
             f"{path}: has no values for {listed(empty)}. Remove them from the sample sheet."
         )
     warn_of_copies(samples, [fingerprint(column) for column in values.T])
-    # z-scores have lost their base, so there is none to ask for.
-    standardised = warn_if_standardised(values, matrix.whole_rows)
-    declared = "log2" if standardised and source.scale == "auto" else source.scale
-    scale = find_scale(values, samples, declared, [d.processing for d in matrix.described], path)
+    if assay := other_assay(path, samples, matrix, source.scale):
+        notes.warn(assay)
+    scale = _scale(matrix, samples, source.scale, path)
     if scale != "linear":
         values *= TO_LOG2[scale]
     raw = np.array([quantiles(column, log=scale == "linear") for column in values.T])
@@ -94,14 +95,25 @@ def preprocess_matrix(
         normalize_logs(values, steps.normalize)
 
     has_intensity = settle_columns(values, arrays, source.ratios, matrix.described, steps, path)
-    if floor and has_intensity:
+    if floor and has_intensity and not assay:
         notes.warn(f"{path}: {floor}")
+    origin = matrix.origin.otherwise(Origin.of_name(path))
     if source.probeset_column:
         study, probes = _summarized(matrix, source.probeset_column, samples, has_intensity, path)
-        return Preprocessed(study, probes, steps, raw)
+        return Preprocessed(study, probes, steps, raw, origin=origin)
     features = unique_features(matrix.identifiers, path)
     study = Study(samples, features, values, matrix.annotation, has_intensity=has_intensity)
-    return Preprocessed(study, None, steps, raw)
+    return Preprocessed(study, None, steps, raw, origin=origin)
+
+
+def _scale(matrix: Measurements, samples: list[str], declared: str, path: str) -> str:
+    # Neither proportions nor z-scores have a base to ask for.
+    if declared in ("auto", "log2") and are_proportions(matrix.values):
+        return "log2"
+    if warn_if_standardised(matrix.values, matrix.whole_rows) and declared == "auto":
+        declared = "log2"
+    descriptions = [array.processing for array in matrix.described]
+    return find_scale(matrix.values, samples, declared, descriptions, path)
 
 
 def _summarized(

@@ -1,7 +1,5 @@
 """Turning log-ratios that were made elsewhere into log2(Cy5/Cy3), which the design fits."""
 
-import re
-
 import numpy as np
 
 from probewise.core import notes
@@ -10,15 +8,11 @@ from probewise.core.text import key
 from probewise.errors import InputError, listed
 from probewise.formats.descriptions import Description, stated_ratio
 from probewise.stages.inputs.kind import Samples
+from probewise.stages.inputs.references import REFERENCE_NAMES, is_called, orient_to_reference
 
 Pair = tuple[str, str]
 """An array's targets: (cy3, cy5) as in the sheet, or (channel 1, channel 2) as in GEO."""
 
-_REFERENCE_NAMES = (
-    r"\bref(erence)?\b",
-    r"\b(pool(ed)?|universal|common)\b",
-    r"\b(control|ctrl|wt|wild ?type|untreated|mock|vehicle|normal)\b",
-)
 _SETTING = "Set input.ratios to cy5_over_cy3 or test_over_reference"
 
 
@@ -26,19 +20,19 @@ def orient(
     values: Matrix, samples: Samples, declared: str | None, described: list[Description], where: str
 ) -> None:
     """Change the sign of the arrays that are not Cy5 over Cy3, and say what was assumed."""
-    stated = stated_ratio(described)
     if samples.dyes is None:
-        _check_without_dyes(samples.names, declared or stated, described, where)
+        orient_to_reference(values, samples.names, declared, described, where)
         return
+    stated = stated_ratio(described)
     dyes, channels = samples.dyes, _channels(samples, described, where)
     ratio = declared or stated or "cy5_over_cy3"
     if ratio.startswith("ch") and channels is None:
         ratio, stated = "cy5_over_cy3", None
     mirrored = _likeness_of_swaps(values, dyes) < -0.2
-    if not declared and ratio == "test_over_reference" and mirrored:
+    if not declared and "reference" in ratio and mirrored:
         notes.warn(
-            f"{where}: describes its values as test over reference, but dye-swapped arrays mirror "
-            f"each other, so they were taken as Cy5 over Cy3. {_SETTING} to settle it."
+            f"{where}: describes its values as {ratio.replace('_', ' ')}, but dye-swapped arrays "
+            f"mirror each other, so they were taken as Cy5 over Cy3. {_SETTING} to settle it."
         )
         return
     below = _denominators(ratio, dyes, channels, where)
@@ -72,30 +66,6 @@ def orient(
         notes.tell(f"{said}. {_SETTING} to state their orientation.")
 
 
-def _check_without_dyes(
-    names: list[str], ratio: str | None, described: list[Description], where: str
-) -> None:
-    swapped = [name for name, d in zip(names, described, strict=True) if d.cy5_channel == 2]
-    usual = [name for name, d in zip(names, described, strict=True) if d.cy5_channel == 1]
-    sources = {d.sources for d in described if all(d.sources) and d.sources[0] != d.sources[1]}
-    by_label = swapped and usual and not (ratio or "").startswith("ch")
-    exchanged = [n for n, d in zip(names, described, strict=True) if d.sources[::-1] in sources]
-    if ratio != "test_over_reference" and (by_label or exchanged):
-        odd = min(swapped, usual, key=len) if by_label else exchanged
-        notes.warn(
-            f"{where}: dyes or channels are swapped among the arrays ({listed(odd, 5)}), and the "
-            "formula is fitted to the ratios as they stand. That is right only if all are test "
-            "over reference: then set input.ratios to test_over_reference. Otherwise give the "
-            "sample sheet the columns cy3 and cy5."
-        )
-    elif ratio or swapped or usual:
-        way = ratio.replace("_", " ") if ratio else "their orientation is not stated"
-        notes.tell(
-            f"{where}: the formula is fitted to the ratios as they stand ({way}), which is right "
-            "if their denominator is a common reference."
-        )
-
-
 def _channels(samples: Samples, described: list[Description], where: str) -> list[Pair] | None:
     """Return the sheet's targets in the order of the file's channels, if that can be told."""
     dyes = samples.dyes or []
@@ -121,7 +91,7 @@ def _channels(samples: Samples, described: list[Description], where: str) -> lis
 def _denominators(
     ratio: str, dyes: list[Pair], channels: list[Pair] | None, where: str
 ) -> list[str]:
-    if ratio == "test_over_reference":
+    if "reference" in ratio:
         references, reason, sure = _references(dyes, channels, where)
         (notes.tell if sure else notes.warn)(
             f"{where}: the reference of the ratios was taken to be "
@@ -129,7 +99,9 @@ def _denominators(
             + ' If that is wrong, every sign is: put the word "reference" in the right target\'s'
             " name in the sample sheet." * (not sure)
         )
-        return references
+        if ratio == "test_over_reference":
+            return references
+        return [pair[pair[0] == above] for pair, above in zip(dyes, references, strict=True)]
     if channels and ratio.startswith("ch"):
         return [pair[ratio == "ch1_over_ch2"] for pair in channels]
     return [pair[ratio == "cy3_over_cy5"] for pair in dyes]
@@ -143,11 +115,11 @@ def _references(
     if len(common) == 1:
         return [*common] * len(dyes), "the one target that is on every array", True
     second = [pair[1] for pair in channels] if channels and not _has_swaps(channels) else None
-    for pattern in _REFERENCE_NAMES:
-        named = [[t for t in dict.fromkeys(pair) if _is_called(t, pattern)] for pair in dyes]
+    for pattern in REFERENCE_NAMES:
+        named = [[t for t in dict.fromkeys(pair) if is_called(t, pattern)] for pair in dyes]
         if all(len(targets) == 1 for targets in named):
             found = [targets[0] for targets in named]
-            return found, "going by its name", found == second or pattern == _REFERENCE_NAMES[0]
+            return found, "going by its name", found == second or pattern == REFERENCE_NAMES[0]
     if second:
         return second, "which the file has in channel 2", False
     if common:
@@ -159,10 +131,6 @@ def _references(
     )
 
 
-def _is_called(target: str, pattern: str) -> bool:
-    return bool(re.search(pattern, re.sub(r"[\W_\d]+", " ", target.lower())))
-
-
 def _has_swaps(pairs: list[Pair]) -> bool:
     return any(pair[::-1] in pairs for pair in pairs if pair[0] != pair[1])
 
@@ -170,7 +138,7 @@ def _has_swaps(pairs: list[Pair]) -> bool:
 def _reference_in_cy5(dyes: list[Pair]) -> bool:
     """Say whether test over reference could differ from Cy5 over Cy3 on these arrays."""
     green, red = ({pair[side] for pair in dyes if pair[0] != pair[1]} for side in (0, 1))
-    named = any(_is_called(target, "|".join(_REFERENCE_NAMES)) for target in red)
+    named = any(is_called(target, "|".join(REFERENCE_NAMES)) for target in red)
     return bool(green & red) or len(red) == 1 < len(green) or (named and len(red) <= len(green))
 
 

@@ -1,17 +1,23 @@
 """One file for all arrays: GEO's, a GCT, a MAGE-TAB matrix or any table of values."""
 
 from collections import Counter
+from contextlib import suppress
+from itertools import compress
 from pathlib import Path
+
+import numpy as np
 
 from probewise.core.arrays import labels
 from probewise.core.text import key
 from probewise.errors import InputError, counted
 from probewise.formats.gct import is_gct, read_gct
 from probewise.formats.geo import describe_geo, read_geo
+from probewise.formats.geo_samples import SampleLines
 from probewise.formats.geo_soft import LACKS_VALUES
 from probewise.formats.identifiers import counts_rows, trait_name
 from probewise.formats.magetab import is_magetab, read_magetab
 from probewise.formats.matrix import read_matrix
+from probewise.formats.origin import Origin
 from probewise.formats.table import read_text
 from probewise.formats.transposed import read_transposed
 from probewise.stages.inputs.finders.finder import (
@@ -23,7 +29,11 @@ from probewise.stages.inputs.finders.finder import (
     largest,
     sheet_of_samples,
 )
+from probewise.stages.inputs.other_assays import other_assay
+from probewise.stages.inputs.references import reversed_signs
 
+_ENOUGH_SAMPLES = 20
+"""To tell what kind of data a file holds."""
 GEO_ROLES = {"series": "series matrix", "dataset": "DataSet", "family": "family file"}
 
 
@@ -55,33 +65,59 @@ class GeoFiles(Finder):
 
 def _geo(name: str, path: Path, title: str) -> Draft:
     lines = describe_geo(path)
-    platforms: list[str | None] = [" ".join(c) for c in lines.of_each("!Sample_platform_id")]
-    empty = list(map(bool, lines.of_each(LACKS_VALUES)))
-    if not all(empty):
-        platforms = [None if lacks else name for name, lacks in zip(platforms, empty, strict=True)]
-    counts = Counter(name for name in platforms if name is not None)
-    (platform, count), *others = counts.most_common() or [("", 0)]
-    sheet = {
-        column: [cell for cell, own in zip(cells, platforms, strict=True) if own == platform]
-        for column, cells in lines.describe_samples().items()
-    }
-    samples = sheet.get("sample", [])
-    features = list(read_geo(path, samples[:1]).identifiers)
-    sheet = sheet_of_samples(samples, {n: cells for n, cells in sheet.items() if any(cells)})
-    found = f"a GEO {title} of {count} samples, {path.name}"
-    draft = Draft(found, {"format": name, "path": str(path)}, sheet, lambda: features)
-    if {1, 2} <= {array.cy5_channel for array in lines.describe_arrays(samples)}:
+    samples, left_out = _one_study(lines)
+    kept = np.isin(lines.samples, samples)
+    sheet = {column: [*compress(cells, kept)] for column, cells in lines.describe_samples().items()}
+    some = samples[:_ENOUGH_SAMPLES]
+    matrix = read_geo(path, some)
+    draft = Draft(
+        found=f"a GEO {title} of {len(samples)} samples, {path.name}",
+        source={"format": name, "path": str(path)},
+        sheet=sheet_of_samples(samples, {n: cells for n, cells in sheet.items() if any(cells)}),
+        features=lambda: list(matrix.identifiers),
+        remarks=left_out,
+        origin=matrix.origin,
+    )
+    draft.warn(other_assay(path.name, some, matrix))
+    if sentence := lines.superseries():
+        draft.warn(f"{path.name} {sentence}")
+    described = lines.describe_arrays(samples)
+    if {1, 2} <= {array.cy5_channel for array in described}:
         draft.to_do.append(
             "The series has dye swaps. In config/config.yaml, set input.ratios to cy5_over_cy3 or "
             "test_over_reference; for the former, give the sheet the columns `cy3` and `cy5`."
         )
-    draft.remarks += [
-        f"Left out {counted(number, 'sample')} on {other}: each platform is a study of its own."
-        for other, number in others
-    ]
-    if any(empty):
-        draft.remarks.append(f"Left out {counted(sum(empty), 'sample')} without values.")
+    elif warning := reversed_signs(described):
+        draft.to_do.append(f"Check the ratios: {warning}")
     return draft
+
+
+def _one_study(lines: SampleLines) -> tuple[list[str], list[str]]:
+    """Return the samples that can be analysed together, and remarks on the others."""
+    samples = lines.samples
+    remarks: list[str] = []
+
+    def leave_out(reasons: dict[str, str]) -> list[str]:
+        """Unless that would be every sample."""
+        counts = Counter(reasons[sample] for sample in samples)
+        if not counts.pop("", 0):
+            return samples
+        remarks.extend(f"Left out {counted(n, 'sample')} {why}." for why, n in counts.items())
+        return [sample for sample in samples if not reasons[sample]]
+
+    def each(label: str) -> dict[str, str]:
+        return dict(zip(lines.samples, map(" ".join, lines.of_each(label)), strict=True))
+
+    samples = leave_out({s: "without values" * bool(c) for s, c in each(LACKS_VALUES).items()})
+    assays = zip(samples, (array.assay for array in lines.describe_arrays(samples)), strict=True)
+    samples = leave_out(
+        {s: f"of {a.name}, which are not RNA on arrays" if a else "" for s, a in assays}
+    )
+    platforms = each("!Sample_platform_id")
+    counts = Counter(platforms[sample] for sample in samples)
+    usual = max(counts, key=counts.__getitem__, default="")
+    why = "on {}: each platform is a study of its own"
+    return leave_out({s: why.format(p) * (p != usual) for s, p in platforms.items()}), remarks
 
 
 class MatrixFiles(Finder):
@@ -106,12 +142,25 @@ class MatrixFiles(Finder):
             path, samples = table.path, list(table.numeric)
         else:
             return None
-        return Draft(
+        draft = Draft(
             f"a matrix of {counted(len(samples), 'sample')}{remark}, {path.name}",
             {"format": name, "path": str(path)},
             sheet_of_samples(samples, traits),
-            lambda: list(read_matrix(path, samples).identifiers),
+            features=list,
+            origin=Origin.of_name(path),
         )
+        # What is wrong with the values is for the run to report.
+        with suppress(InputError):
+            matrix = read_matrix(path, some := _likely_samples(samples))
+            draft.features = lambda: list(matrix.identifiers)
+            draft.warn(other_assay(path.name, some, matrix))
+        return draft
+
+
+def _likely_samples(columns: list[str]) -> list[str]:
+    """featureCounts writes each gene's place and length in front of the counts."""
+    samples = [name for name in columns if key(name) not in ("start", "end", "length")]
+    return samples[:_ENOUGH_SAMPLES] or columns
 
 
 def _transposed(path: Path) -> tuple[list[str], dict[str, list[str]]]:

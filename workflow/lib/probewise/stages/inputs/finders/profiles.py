@@ -5,7 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from probewise.errors import InputError, counted
-from probewise.formats.illumina import Profile, probe_profile
+from probewise.formats.assays import Assay, assay_of_columns
+from probewise.formats.illumina import RAW_NAME, Profile, probe_profile
+from probewise.formats.origin import Origin
 from probewise.preprocess.scale import Range
 from probewise.stages.inputs.finders.finder import (
     Draft,
@@ -16,6 +18,7 @@ from probewise.stages.inputs.finders.finder import (
     sheet_of_samples,
 )
 
+OTHER_EXPORT = "export of another assay"
 _EXPORT = r"avg[._ ]signal"
 _DETECTION = r"detection[-._ ]*p"
 _NOT_ILLUMINA = r"(?m)^\"?[!^]\w|\A\"?#1\.[23]|^\"?(reporter|composite ?element) ref|_at\"?[\t;,]"
@@ -25,10 +28,21 @@ def _peeked(file: Peek) -> Profile:
     return probe_profile(file.text.encode(), file.path)
 
 
+def other_export(file: Peek) -> Assay | None:
+    """Return what an export of the methylation or genotyping module holds."""
+    lines = (line for line in file.text.split("\n", 50)[:50] if not line.startswith("#"))
+    rows = (re.split(r'"?[\t;,]"?', line.rstrip('"'), maxsplit=50)[:50] for line in lines)
+    return assay_of_columns(
+        cell for cells in rows if len(cells) > 2 for cell in cells[1:] if len(cell) < 100
+    )
+
+
 class Profiles(Finder):
     rank, title = Rank.RAW_TABLE, "Illumina"
 
     def recognise(self, file: Peek) -> str | None:
+        if not file.shows(r"(?m)^\"?[!^]\w") and other_export(file):
+            return OTHER_EXPORT
         is_export = file.shows(_EXPORT) and not file.shows(r"(?m)^\"?[!^]\w")
         if not is_export and file.shows(_NOT_ILLUMINA):
             return None
@@ -40,7 +54,7 @@ class Profiles(Finder):
                 return "control profile"
             # Normalised matrices have ILMN_ names too; raw ones say so, or have chips' barcodes.
             barcodes = all(re.match(r"X?\d{9,}_[A-L]", array) for array in profile.arrays)
-            named_raw = re.search(r"(?i)non.?normali|(?<![a-z])raw(?![a-z])", file.path.name)
+            named_raw = RAW_NAME.search(file.path.name)
             linear = Range.of(profile.table.numbers([profile.column_of(0)])).large
             if is_export or (linear and (profile.detection or barcodes or named_raw)):
                 return "probe profile"
@@ -70,13 +84,14 @@ class Profiles(Finder):
             sheet_of_samples(arrays),
             lambda: list(profiles[path].table.text(0)),
             also_used=beside if together else [],
+            origin=Origin.of_name(path),
         )
 
 
 def _preference(path: Path, profile: Profile) -> tuple[bool, bool, int, int]:
     """Prefer raw values to normalised ones, and probes to genes."""
     normalised = Peek(path).shows(r"(?m)^normalization[\s=,;]+(?![\s=,;]|none)")
-    normalised |= bool(re.search(r"(?i)(?<!non.)(?<!non)(?<!un)normali[sz]ed", path.name))
+    normalised |= bool(re.search(r"(?i)normali[sz]ed", RAW_NAME.sub("", path.name)))
     of_probes = profile.table.header[0].lower() != "targetid"
     return not normalised, of_probes, len(profile.arrays), path.stat().st_size
 
