@@ -1,22 +1,22 @@
-"""A chip's layout from Bioconductor, and a platform's annotation from GEO."""
+"""A chip's layout from Bioconductor, with its platform's annotation."""
 
 import re
 import shutil
 import tempfile
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 
-from probewise.cli.download.chips import PLATFORMS, layout_packages, short_name
+from probewise.cli.download.chips import layout_packages, platform_of
+from probewise.cli.download.platforms import fetch_annotation
 from probewise.cli.download.store import Remote, Store
 from probewise.cli.download.transfer import Absent, Unavailable
-from probewise.errors import InputError, raise_all
+from probewise.errors import InputError
 from probewise.formats import archive
 from probewise.formats.affymetrix.recognise import layout_kind
 from probewise.formats.cel import read_chip
-from probewise.formats.source import read_head
+from probewise.formats.chips import short_name
 
 _REGROUPED = r"entrezg|ensg|enst|ense|refseq|gencode|tairg"
 """In a layout's name, the signs that its probe sets are not the maker's."""
@@ -42,7 +42,9 @@ def _chips_in(path: Path) -> Iterator[str]:
                         yield read_chip(scan).name
 
 
-def fetch_for_chip(store: Store, chip: str, files: list[Path], platform: str = "") -> list[Path]:
+def fetch_for_chip(
+    store: Store, chip: str, files: list[Path], platform: str = "", series: str = ""
+) -> list[Path]:
     """Return the chip's layout, unless it is among `files`, and the platform's annotation."""
     if not short_name(chip):
         raise InputError(
@@ -50,28 +52,25 @@ def fetch_for_chip(store: Store, chip: str, files: list[Path], platform: str = "
             "layout beside them, and run `probewise init` on their folder."
         )
     own = [path for path in files if _is_layout_of(path, chip) and path.parent != store.folder]
-    wanted: list[Callable[[], list[Path]]] = [] if own else [partial(_fetch_layout, store, chip)]
+    annotation: list[Path] = []
     if own:
         store.remarks.append(f"No layout was downloaded, as there is {own[0]}.")
     if own and not platform and re.search(_REGROUPED, own[0].name.lower()):
         store.remarks.append(
             "Its probe sets are not the maker's, so GEO's annotation is not theirs."
         )
-    elif platform := platform or PLATFORMS.get(short_name(chip), ""):
-        wanted.append(partial(fetch_annotation, store, platform))
+    elif platform := platform or platform_of(chip):
+        annotation = fetch_annotation(store, platform, series)
     else:
         store.remarks.append(
             f"Warning: the GEO platform of {chip} is not known here, so no annotation was "
             "downloaded. Name it with --platform."
         )
-    fetched, problems = [], []
-    for fetch in wanted:
-        try:
-            fetched += fetch()
-        except Unavailable as problem:
-            problems.append(str(problem))
-    raise_all(problems)
-    return fetched
+    try:
+        return annotation if own else _fetch_layout(store, chip) + annotation
+    except Unavailable as problem:
+        # All that must be fetched by hand is named at once.
+        raise InputError("\n".join([str(problem), *store.remarks])) from None
 
 
 def _is_layout_of(path: Path, chip: str) -> bool:
@@ -101,18 +100,3 @@ def _versions(store: Store) -> dict[str, str]:
     except Unavailable:
         return {}
     return dict(re.findall(r"(?m)^Package: *(\S+)\n(?:.+\n)*?Version: *([\d.-]+)", index))
-
-
-def fetch_annotation(store: Store, platform: str) -> list[Path]:
-    """Return GEO's own annotation of a platform or, where it made none, the submitter's table."""
-    curated = Remote.at(store.sources.geo("platforms", platform, f"annot/{platform}.annot.gz"))
-    submitted = Remote(store.sources.platform_table(platform), f"{platform}.soft")
-    try:
-        path = store.fetch(curated, submitted)
-        if b"!platform_table_begin" in read_head(path, 16 << 20).lower():
-            return [path]
-        reason = f"{path} has no table"
-    except Absent as absent:
-        reason = str(absent)
-    store.remarks.append(f"Warning: the results will have no annotation: {reason}.")
-    return []

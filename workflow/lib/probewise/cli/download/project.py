@@ -3,14 +3,23 @@
 import re
 from pathlib import Path
 
-from probewise.cli.download.chips import PLATFORMS, short_name
-from probewise.cli.download.library import commonest_chip, fetch_annotation, fetch_for_chip
-from probewise.cli.download.series import fetch_matrix, fetch_scans, fetch_tables, read_header
+from probewise.cli.download.chips import platform_of
+from probewise.cli.download.library import commonest_chip, fetch_for_chip
+from probewise.cli.download.platforms import fetch_annotation
+from probewise.cli.download.series import (
+    Header,
+    fetch_matrix,
+    fetch_scans,
+    fetch_tables,
+    other_supplements,
+    read_header,
+)
 from probewise.cli.download.store import RECORD, Remote, Store
 from probewise.cli.download.transfer import Absent
 from probewise.cli.draft.project import CONFIG, SHEET, initialise
 from probewise.cli.draft.recognise import candidates, recognise
 from probewise.errors import InputError
+from probewise.formats.geo import why_empty
 from probewise.formats.settings import read_settings
 from probewise.stages.inputs.finders.matrix_files import GEO_ROLES
 
@@ -40,25 +49,27 @@ def from_accession(store: Store, accession: str, raw: bool, platform: str) -> st
         raise InputError(f"{accession} is not a series. Give the GSE accession from its GEO page.")
     outcome = initialise(main, store.project, extra=extra)
     if raw and read_settings(store.project / CONFIG)["input"]["format"] == "geo":
+        others = other_supplements(store, accession, read_header(extra[-1]))
         store.remarks.append(
             "Warning: the raw files are of no kind that probewise reads, so the draft uses the "
-            "values of the series matrix."
+            f"values of the series matrix.{others}"
         )
     return _told(store, outcome)
-
-
-def _with_annotation(store: Store, path: Path, platform: str) -> list[Path]:
-    try:
-        return [path, *(fetch_annotation(store, platform) if platform else [])]
-    except InputError as error:
-        raise InputError(f"{error}\nTo go on without annotation: probewise init {path}") from None
 
 
 def _series(store: Store, series: str, platform: str) -> list[Path]:
     header = fetch_matrix(store, series, platform)
     if not header.has_values:
-        raise InputError(f"The series matrix of {series} has no values. Add --raw for its files.")
-    return _with_annotation(store, header.path, header.platform)
+        raise InputError(
+            f"The series matrix of {series} has no values. {why_empty(header.described)} Add --raw "
+            f"for those of arrays.{_subseries(series, header)}"
+        )
+    return [header.path, *fetch_annotation(store, header.platform, series)]
+
+
+def _subseries(series: str, header: Header) -> str:
+    sentence = header.described.superseries()
+    return sentence and f"\n{series} {sentence}"
 
 
 def _data_set(store: Store, name: str) -> list[Path]:
@@ -66,23 +77,27 @@ def _data_set(store: Store, name: str) -> list[Path]:
         path = store.fetch(Remote.at(store.sources.geo("datasets", name, f"soft/{name}.soft.gz")))
     except Absent as absent:
         raise InputError(f"GEO has no data set {name}: {absent}. Check the accession.") from None
-    return _with_annotation(store, path, read_header(path).platform)
+    return [path, *fetch_annotation(store, read_header(path).platform)]
 
 
 def _raw_series(store: Store, series: str, platform: str) -> list[Path]:
     header = fetch_matrix(store, series, platform)
     if tables := fetch_tables(store, series, header):
-        return [*_with_annotation(store, tables[0], header.platform), *tables[1:], header.path]
+        return [*tables, *fetch_annotation(store, header.platform, series), header.path]
     scans = fetch_scans(store, series, header)
     if not scans:
-        raise InputError(f"GEO has no raw files of {series}. Leave out --raw to use its matrix.")
+        raise InputError(
+            f"Found no raw files of {series}. Leave out --raw to use its matrix."
+            + other_supplements(store, series, header)
+            + _subseries(series, header)
+        )
     chip = commonest_chip(scans)
     if chip is None:
-        library = _with_annotation(store, scans[0].parent, header.platform)[1:]
+        library = fetch_annotation(store, header.platform, series)
     else:
         # The series' own platform may be of exons or of regrouped probes, unlike the layout.
-        platform = PLATFORMS.get(short_name(chip), header.platform)
-        library = fetch_for_chip(store, chip, scans, platform)
+        platform = platform_of(chip) or header.platform
+        library = fetch_for_chip(store, chip, scans, platform, series)
     return [*scans, *library, header.path]
 
 

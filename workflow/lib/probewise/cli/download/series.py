@@ -3,18 +3,23 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 from urllib.parse import quote, unquote
 
-from probewise.cli.download.chips import PLATFORMS
 from probewise.cli.download.store import Remote, Store
 from probewise.cli.download.transfer import Absent, Unavailable
 from probewise.errors import InputError
 from probewise.formats import archive
+from probewise.formats.chips import PLATFORMS
+from probewise.formats.geo import describe_geo, is_sequencing, why_empty
+from probewise.formats.geo_samples import SampleLines
+from probewise.formats.illumina import RAW_NAME
 from probewise.formats.table import read_text
 
 _ENDING = "_series_matrix.txt.gz"
-_NON_NORMALIZED = r"(?i)non[-_. ]?normali[sz]ed"
+_PROFILE = r"(?i)(probe|sample|control)[-_. ]?profile|signal[-_. ]?intensit|final[-_. ]?report"
+_NO_TABLE = r"(?i)_RAW\.tar$|(?<![a-z])counts?(?![a-z])|\.(bgx|idat|rda(ta)?|rds|pdf)\b"
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,10 @@ class Header:
     def said(self, label: str, pattern: str) -> list[str]:
         lines = (line for line in self.lines if line.lstrip('"').lower().startswith(label))
         return list(dict.fromkeys(found for line in lines for found in re.findall(pattern, line)))
+
+    @cached_property
+    def described(self) -> SampleLines:
+        return describe_geo(self.path)
 
     @property
     def platform(self) -> str:
@@ -61,9 +70,8 @@ def fetch_matrix(store: Store, series: str, platform: str) -> Header:
         raise InputError(f"{fault}{'' if platform else hint}") from None
     if platform and header.platform not in ("", platform):
         raise InputError(f"{series} is on {header.platform} alone. Leave out --platform.")
-    kinds = header.said("!series_type", r"(?i)by (array|high throughput sequencing)")
-    if kinds == ["high throughput sequencing"] and not header.has_values:
-        raise InputError(f"{series} is a sequencing series, not microarrays.")
+    if not header.has_values and is_sequencing(header.described):
+        raise InputError(f"The series matrix of {series} is empty. {why_empty(header.described)}")
     return header
 
 
@@ -96,17 +104,37 @@ def _remote(folder: str, address: str) -> Remote:
     return Remote(folder + quote(name, safe=""), re.sub(r"^\W|[^\w.+-]", "_", name) or "_")
 
 
+def _supplements(store: Store, series: str, header: Header) -> list[Remote]:
+    folder, names = store.sources.geo("series", series, "suppl/"), header.supplements("series")
+    if not names:
+        with suppress(Unavailable):
+            names = re.findall(r'href="([^"?/]+)"', store.page(folder))
+    return [_remote(folder, name) for name in names]
+
+
+def other_supplements(store: Store, series: str, header: Header) -> str:
+    """List the series' own files, for the user to choose from."""
+    addresses = [remote.address for remote in _supplements(store, series, header)]
+    return bool(addresses) * "\n  ".join(
+        [
+            "\nIf one of these has the raw values, fetch it and run `probewise init` on it:",
+            *addresses,
+        ]
+    )
+
+
 def fetch_tables(store: Store, series: str, header: Header) -> list[Path]:
     """Return the non-normalized tables, which are the raw data of a series without scans."""
     if any(not re.search(r"(?i)\.idat\b", name) for name in header.supplements("sample")):
         return []
-    folder, names = store.sources.geo("series", series, "suppl/"), header.supplements("series")
-    if not names:
-        with suppress(Unavailable):
-            names = re.findall(r'href="([^"?]+)"', store.page(folder))
-    tables = [name for name in names if re.search(_NON_NORMALIZED, name)]
-    own = [name for name in tables if re.search(rf"{header.platform}(?!\d)", name)]
-    return [_required(store, _remote(folder, name)) for name in own or tables]
+    tables = [
+        remote
+        for remote in _supplements(store, series, header)
+        if RAW_NAME.search(remote.name) or re.search(_PROFILE, remote.name)
+        if not re.search(_NO_TABLE, remote.name)
+    ]
+    own = [remote for remote in tables if re.search(rf"{header.platform}(?!\d)", remote.name)]
+    return [_required(store, remote) for remote in own or tables]
 
 
 def fetch_scans(store: Store, series: str, header: Header) -> list[Path]:

@@ -5,10 +5,11 @@ import hashlib
 import shutil
 import sys
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from probewise.cli.download import transfer
+from probewise.cli.download import excerpt, transfer
 from probewise.cli.download.content import check_content, largest
 from probewise.cli.download.sources import Sources
 from probewise.cli.download.transfer import Absent, Unavailable
@@ -25,6 +26,8 @@ _LARGEST_PAGE = 32 << 20
 class Remote:
     address: str
     name: str
+    excerpt: str = ""
+    """Of a family file, the platform whose table alone is wanted."""
 
     @classmethod
     def at(cls, address: str) -> "Remote":
@@ -46,29 +49,35 @@ class Store:
 
         Without `copy`, the file may stay in the cache alone.
         """
-        for remote in choices:
-            if (own := self.folder / remote.name).is_file():
-                return self._adopt(remote, own)
-            if self._checksum_in_cache(remote):
-                return self._deliver(remote, "cache", copy)
-        for place, remote in enumerate(choices):
+        ordered = sorted(choices, key=lambda remote: not self.is_at_hand(remote))
+        for place, remote in enumerate(ordered):
             try:
-                self._download(remote)
+                return self.get(remote, copy)
             except Absent:
                 continue
             except Unavailable as fault:
-                raise Unavailable(self._by_hand(choices[place:], fault)) from None
-            return self._deliver(remote, "download", copy)
+                raise Unavailable(
+                    f"{remote.name} could not be downloaded: {fault}. Try again later, or fetch by "
+                    f"hand\n{self.by_hand(ordered[place:])}\nThen run this command again."
+                ) from None
         raise Absent(f"there is no {' or '.join(remote.address for remote in choices)} (404)")
 
-    def _by_hand(self, choices: tuple[Remote, ...], fault: Unavailable) -> str:
-        ways = "\nor, if there is no such file,\n".join(
+    def is_at_hand(self, remote: Remote) -> bool:
+        return (self.folder / remote.name).is_file() or self._cached(remote).is_file()
+
+    def get(self, remote: Remote, copy: bool = True) -> Path:
+        """Return one file, from the project, the cache or the server."""
+        if (own := self.folder / remote.name).is_file():
+            return self._adopt(remote, own)
+        if self._is_sound_in_cache(remote):
+            return self._deliver(remote, "cache", copy)
+        self._download(remote)
+        return self._deliver(remote, "download", copy)
+
+    def by_hand(self, choices: Sequence[Remote]) -> str:
+        return "\nor, if there is no such file,\n".join(
             f"  {remote.address}\n  and save it as {(self.folder / remote.name).absolute()}"
             for remote in choices
-        )
-        return (
-            f"{choices[0].name} could not be downloaded: {fault}. Try again later, or fetch by "
-            f"hand\n{ways}\nThen run this command again."
         )
 
     def names_at_hand(self, address: str, pattern: str) -> list[str]:
@@ -88,13 +97,16 @@ class Store:
         place = hashlib.sha256(remote.address.rpartition("/")[0].encode()).hexdigest()[:16]
         return self.sources.cache / place / remote.name
 
-    def _checksum_in_cache(self, remote: Remote) -> str:
-        """Return nothing if the cache lacks the file, or holds it damaged."""
+    def _is_sound_in_cache(self, remote: Remote) -> bool:
+        """A checksum shows later damage, but not that the file was cut when it came."""
         cached = self._cached(remote)
         if not (cached.is_file() and _checksum_file(cached).is_file()):
-            return ""
-        checksum = _checksum_file(cached).read_text("ascii", "replace")
-        return checksum if checksum == sha256(cached) else ""
+            return False
+        try:
+            check_content(cached, remote.name)
+        except Unavailable:
+            return False
+        return _checksum_file(cached).read_text("ascii", "replace") == sha256(cached)
 
     def _download(self, remote: Remote) -> None:
         cached, name = self._cached(remote), remote.name
@@ -102,10 +114,7 @@ class Store:
             cached.parent.mkdir(parents=True, exist_ok=True)
             # A folder of its own, as another project may be fetching the same file.
             with tempfile.TemporaryDirectory(prefix=".partial", dir=cached.parent) as staging:
-                path = Path(staging, name)
-                transfer.download(
-                    remote.address, name, path, largest(name), lambda: check_content(path, name)
-                )
+                _transfer(remote, path := Path(staging, name))
                 write_text(sha256(path), _checksum_file(path))
                 _checksum_file(path).replace(_checksum_file(cached))
                 path.replace(cached)
@@ -143,6 +152,16 @@ class Store:
             cells = remote.name, remote.address, str(path.stat().st_size), checksum, origin
             rows[remote.name] = dict(zip(_COLUMNS, cells, strict=True))
             write_table({c: [row.get(c) or "" for row in rows.values()] for c in _COLUMNS}, record)
+
+
+def _transfer(remote: Remote, path: Path) -> None:
+    def check() -> None:
+        if remote.excerpt:
+            excerpt.keep_platform(path, remote.excerpt)
+        check_content(path, remote.name)
+
+    suffices = (lambda: excerpt.has_arrived(path, remote.excerpt)) if remote.excerpt else None
+    transfer.download(remote.address, remote.name, path, largest(remote.name), check, suffices)
 
 
 def _checksum_file(path: Path) -> Path:

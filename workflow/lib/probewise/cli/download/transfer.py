@@ -53,9 +53,19 @@ class _Redirects(urllib.request.HTTPRedirectHandler):
         return super().redirect_request(request, *answer)
 
 
-def download(address: str, name: str, path: Path, largest: int, check: Callable[[], None]) -> None:
-    """Fill `path` with a file that passes `check`. Without a name, no progress is shown."""
-    transfer, pauses = _Transfer(address, name, path, largest), list(PAUSES)
+def download(
+    address: str,
+    name: str,
+    path: Path,
+    largest: int,
+    check: Callable[[], None],
+    suffices: Callable[[], bool] | None = None,
+) -> None:
+    """Fill `path` with a file that passes `check`. Without a name, no progress is shown.
+
+    With `suffices`, only so much of the file's start is fetched that it returns true.
+    """
+    transfer, pauses = _Transfer(address, name, path, largest, suffices), list(PAUSES)
     while True:
         try:
             transfer.attempt()
@@ -77,6 +87,7 @@ class _Transfer:
     name: str
     path: Path
     largest: int
+    suffices: Callable[[], bool] | None
     version: str = ""
     """The server's mark of the file that has partly arrived, with which it can be continued."""
 
@@ -91,13 +102,14 @@ class _Transfer:
                 raise Passing("the server sent another part of the file")
             self.version = headers.get("ETag") or headers.get("Last-Modified") or ""
             total = None if response.length is None else arrived + response.length
-            self._check_room(total or 0, response.length or 0)
+            if not self.suffices:
+                self._check_room(total or 0, response.length or 0)
             try:
                 arrived = self._receive(response, arrived, total)
             finally:
                 if self.name and bar.is_terminal(sys.stderr):
                     bar.erase(sys.stderr)
-        if total is not None and arrived < total:
+        if total is not None and arrived < total and not (self.suffices and self.suffices()):
             raise Passing(f"the connection was cut after {arrived:,} of {total:,} bytes")
 
     def _open(self, start: int) -> Any:
@@ -116,11 +128,17 @@ class _Transfer:
 
     def _receive(self, response: Any, arrived: int, total: int | None) -> int:
         terminal, drawn = bar.is_terminal(sys.stderr), 0.0
-        size = f" of {total / 1e6:,.1f}" if total else ""
+        size, next_look = f" of {total / 1e6:,.1f}" if total else "", _CHUNK
         with self.path.open("ab" if arrived else "wb") as file:
             while chunk := _next_chunk(response):
                 arrived += file.write(chunk)
                 self._check_room(arrived, 0)
+                # Each look reads the file from its start, so they come at doubling sizes.
+                if self.suffices and arrived >= next_look:
+                    file.flush()
+                    if self.suffices():
+                        break
+                    next_look = 2 * arrived
                 if self.name and terminal and monotonic() > drawn + _SECONDS_PER_FRAME:
                     drawn, text = monotonic(), f"{arrived / 1e6:,.1f}{size} MB {self.name}"
                     bar.draw(sys.stderr, arrived / total if total else 0, text)
