@@ -54,7 +54,7 @@ properties:
         default: auto
       ratios:
         description: For two-colour ratios in a matrix or in one column per array, which way round they are.
-        enum: [null, cy5_over_cy3, test_over_reference]
+        enum: [null, cy5_over_cy3, test_over_reference, reference_over_test]
         default: null
       probeset_column:
         description: For matrix, the column that groups probes into probe sets.

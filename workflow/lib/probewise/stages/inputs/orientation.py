@@ -44,9 +44,9 @@ def orient(
         said += f", so {listed(np.array(samples.names)[turned])} changed sign to be log2(Cy5/Cy3)"
     if declared:
         notes.tell(f"{said} (input.ratios).")
-        if declared == "test_over_reference" and mirrored:
+        if "reference" in declared and mirrored:
             notes.warn(
-                f"{where}: input.ratios is test_over_reference, but dye-swapped arrays mirror each "
+                f"{where}: input.ratios is {declared}, but dye-swapped arrays mirror each "
                 "other, as Cy5 over Cy3 does. Check it: the wrong choice cancels the changes."
             )
         elif stated and not stated.startswith("ch") and stated != declared and not mirrored:

@@ -54,54 +54,50 @@ def _reference_above(ratio: str | None, described: list[Description]) -> list[bo
     return [_numerator(ratio, d, r) == r for d, r in zip(described, references, strict=True)]
 
 
-def reversed_signs(described: list[Description]) -> str:
+def reversed_signs(described: list[Description], declared: str | None = None) -> str:
     """Return a warning if the file suggests that every ratio is reference over test.
 
     No sign is changed on its word alone: GEO asks for test over reference, and submitters who
     invert their values often keep the scanner's description.
     """
-    stated = stated_ratio(described)
-    if not all(_reference_above(stated, described)):
+    ratio = declared or stated_ratio(described)
+    if not all(_reference_above(ratio, described)):
         return ""
     references = _reference_channels(described)
     source = f' ("{described[0].sources[references[0] - 1][:60]}")' if references else ""
     finding = (
-        f"the values are described as {stated.replace('_', ' ')}, which puts the reference{source} "
+        f"the values are described as {ratio.replace('_', ' ')}, which puts the reference{source} "
         "in the numerator. If that is so"
-        if stated
+        if ratio
         else f"the reference{source} is in Cy5, and the file does not settle which way round the "
         "ratios are. If they are Cy5 over Cy3"
     )
-    remedy = (
-        "set input.ratios to cy5_over_cy3, which turns them"
-        if references and all(_reference_above("cy5_over_cy3", described))
-        else "exchange level and reference in each contrast"
-    )
     return (
-        f"{finding}, the sign of every log2_fc is reversed: {remedy}. If a known gene shows that "
-        "they are test over reference, set input.ratios to test_over_reference."
+        f"{finding}, the sign of every log2_fc is reversed: set input.ratios to "
+        "reference_over_test, which turns them. If a known gene shows that the signs are right, "
+        "set it to test_over_reference."
     )
 
 
 def orient_to_reference(
     values: Matrix, names: list[str], declared: str | None, described: list[Description], where: str
 ) -> None:
-    """Check that the ratios are test over reference, and turn them if input.ratios shows not."""
+    """Check that the ratios are test over reference, and turn them if input.ratios says not."""
     ratio = declared or stated_ratio(described)
-    if ratio != "test_over_reference" and (odd := _swapped(names, ratio, described)):
+    if declared == "reference_over_test":
+        np.negative(values, out=values)
+        notes.tell(
+            f"{where}: the values are reference over test (input.ratios), so every sign was "
+            "changed to make them test over reference."
+        )
+    elif "reference" not in (ratio or "") and (odd := _swapped(names, ratio, described)):
         notes.warn(
             f"{where}: dyes or channels are swapped among the arrays ({listed(odd, 5)}), and the "
             "formula is fitted to the ratios as they stand. That is right only if all are test "
             "over reference: then set input.ratios to test_over_reference. Otherwise give the "
             "sample sheet the columns cy3 and cy5."
         )
-    elif declared and all(_reference_above(declared, described)):
-        np.negative(values, out=values)
-        notes.tell(
-            f"{where}: the values are Cy5 over Cy3 (input.ratios) and the reference is in Cy5, so "
-            "every sign was changed to make them test over reference."
-        )
-    elif not declared and (warning := reversed_signs(described)):
+    elif warning := reversed_signs(described, declared):
         notes.warn(f"{where}: {warning}")
     elif ratio or any(d.cy5_channel for d in described):
         way = ratio.replace("_", " ") if ratio else "their orientation is not stated"

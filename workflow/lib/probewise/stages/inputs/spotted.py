@@ -127,7 +127,7 @@ def _check_one_colour(values: Matrix, array: Array, samples: Samples) -> None:
 def _check_two_colours(
     ratios: Matrix, source: InputSettings, samples: Samples, normalize: str
 ) -> None:
-    if source.ratios == "test_over_reference":
+    if source.ratios not in (None, "cy5_over_cy3"):
         raise InputError(
             "input.ratios applies to ratios that were made elsewhere. These files hold both "
             "channels, whose ratio is always Cy5 over Cy3. Remove input.ratios."
