@@ -11,36 +11,41 @@ from probewise.core.arrays import Labels, thinned
 class Assay:
     name: str
     advice: str
+    consequence: str = "log2_fc is no fold change of expression here."
+    """What goes wrong if the data are analysed all the same."""
+
+    @property
+    def caution(self) -> str:
+        return f"{self.consequence} {self.advice}"
 
 
 SEQUENCING = Assay(
     name="sequencing data",
-    advice="probewise neither corrects for library size nor models counts, so a deeper library "
-    "can look like a change in every gene. Analyse the counts with edgeR, DESeq2 or limma's voom.",
+    advice="Analyse the counts with edgeR, DESeq2 or limma's voom.",
+    consequence="probewise neither corrects for library size nor models counts, so a deeper "
+    "library can look like a change in every gene.",
 )
 METHYLATION = Assay(
     name="DNA methylation data",
-    advice="log2_fc is no fold change of expression here. Use a tool for methylation, such as "
-    "minfi or sesame, and test M-values: log2(beta / (1 - beta)).",
+    advice="Use a tool for methylation, such as minfi or sesame, and test M-values: "
+    "log2(beta / (1 - beta)).",
 )
 VARIATION = Assay(
-    name="genotype or copy number data",
-    advice="log2_fc is no fold change of expression here, and neighbouring probes are not "
-    "independent. Use a tool for such data, such as DNAcopy or PLINK.",
+    name="genomic copy number or genotype data",
+    advice="Use a tool for such data, such as DNAcopy or PLINK.",
 )
-BINDING = Assay(
-    name="ChIP or other DNA-binding data",
-    advice="log2_fc is no fold change of expression here. Use a tool that finds peaks.",
-)
-GENOMIC = Assay(name="genomic DNA", advice="log2_fc is no fold change of expression here.")
+BINDING = Assay(name="ChIP or other DNA-binding data", advice="Use a tool that finds peaks.")
+GENOMIC = Assay(name="genomic DNA", advice="Use a tool that is made for that assay.")
 PROTEIN = Assay(
     name="protein data",
-    advice="The tests may apply, but check that the values are normalised as that assay needs.",
+    advice="Check that the values are normalised as that assay needs.",
+    consequence="The tests may still apply.",
 )
 PCR = Assay(
     name="RT-PCR data",
-    advice="If the values are Ct or delta Ct, a higher one means less RNA, and every sign is "
-    "reversed: use minus delta Ct.",
+    advice="Use minus delta Ct.",
+    consequence="If the values are Ct or delta Ct, a higher one means less RNA, and every sign is "
+    "reversed.",
 )
 
 _SAMPLE_TYPES = {"sra": SEQUENCING, "sage": SEQUENCING, "mpss": SEQUENCING, "protein": PROTEIN}
@@ -53,8 +58,10 @@ _OTHER_SERIES = {r"sequencing|\bsage\b|\bmpss\b": SEQUENCING, r"protein profilin
 _EXPRESSION_SERIES = r"(expression|rna) profiling by [a-z ]*array|gene expression array"
 _CYCLES = r"(\b|delta|[dΔ])C[tTq]\b"
 _COLUMNS = {
-    r"avg[._ ]?beta|(?<![a-z])(un)?methylated[._ ]?(signal|intensity)|signal[._ ]?a$": METHYLATION,
-    r"b[._ ]allele[._ ]freq|log[._ ]r[._ ]ratio|(?<![a-z])gtype$|allele1\W+top": VARIATION,
+    r"avg[._ ]?beta|(?<![a-z])(un)?methylated[._ ]?(signal|intensity)": METHYLATION,
+    # But AVG.Signal.A is the expression of an array called A.
+    r"(?<!avg)\.signal[._ ]?a$": METHYLATION,
+    r"b[._ ]allele[._ ]freq|log[._ ]r[._ ]ratio|\.gtype$|allele1\W+top": VARIATION,
 }
 _FEATURES = {
     r"cg\d{8}(_\w+)?|ch\.\w+\.\d+[FR]?|\w+_[PE]\d+_[FR]": METHYLATION,

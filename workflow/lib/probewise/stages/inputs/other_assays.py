@@ -27,7 +27,7 @@ _FAINT, _MANY_FAINT = 2, 0.15
 
 
 def _warning(where: str, assay: Assay, evidence: str) -> str:
-    return f"{where}: holds {assay.name}, not expression arrays: {evidence}. {assay.advice}"
+    return f"{where}: holds {assay.name}, not expression arrays: {evidence}. {assay.caution}"
 
 
 def by_names(where: str, features: Labels, chip: str = "") -> str:
@@ -66,14 +66,14 @@ def other_assay(where: str, samples: list[str], matrix: Measurements, scale: str
         return (
             warning
             or f"{where}: looks like methylation beta values or other proportions, not expression "
-            f"arrays. {assays.METHYLATION.advice}"
+            f"arrays. {assays.METHYLATION.caution}"
         ) + " The values lie between 0 and 1, and log2_fc is their plain difference."
     if warning or any(d.is_expression for d in matrix.described):
         return warning
     if evidence := _sequencing_signs(values, matrix.identifiers, [Path(where).name, *samples]):
         return (
             f"{where}: looks like RNA sequencing data, not expression arrays: {evidence}. "
-            f"{assays.SEQUENCING.advice}"
+            f"{assays.SEQUENCING.caution}"
         )
     return ""
 
