@@ -6,9 +6,11 @@ import pandas as pd
 import pytest
 
 from probewise import InputError
+from probewise.cli.draft.project import initialise
 from support import layout_files as packed
 from support import table_files as files
-from support.awkward import as_file, as_matrix, log_values
+from support.awkward import as_file, as_matrix, log_values, warnings
+from support.scanner_files import geo
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -102,3 +104,74 @@ def test_a_package_defines_nothing_that_is_run():
     Path("chip").write_bytes(packed.database({"other (x)": []}, view))
     with pytest.raises(InputError, match="is a view"):
         as_matrix(LOGS, annotation="chip")
+
+
+ROW_PER_GENE = pd.DataFrame(
+    [
+        ("g1", "DDR1", "780"),
+        ("g0", "", ""),
+        ("g0", "TP53", "7157"),
+        ("g2", "---", ""),
+        ("g3", "A1BG", "1"),
+        ("g3", "A1BG", "1"),
+        ("g1", "MIR4640", "1006"),
+    ],
+    columns=["ID", "Gene Symbol", "Entrez Gene"],
+)
+BIOMART = {"Gene Symbol": "Gene name", "Entrez Gene": "NCBI gene ID", "ID": "AFFY HG U133A probe"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        files.tsv(ROW_PER_GENE, index=False),
+        files.platform(ROW_PER_GENE),
+        files.tsv(ROW_PER_GENE[list(BIOMART)].rename(columns=BIOMART), index=False),
+    ],
+    ids=["table", "platform", "BioMart"],
+)
+def test_a_probe_with_a_row_for_each_gene_has_them_all(text):
+    Path("genes").write_text(text)
+    result = as_matrix(LOGS, annotation="genes")
+    assert genes(result) == [SYMBOLS, IDS]
+    assert "several rows for some IDs, which were merged" in result.told
+    assert not warnings(result)
+
+
+CLARIOM = [
+    "NM_1 // RefSeq // Homo sapiens tumor protein (Li-Fraumeni) p53 (TP53), transcript variant 1, "
+    "mRNA. // chr17 // 100 /// ENST1 // ENSEMBL // p53 [gene_biotype:protein_coding] // chr17",
+    "NM_3 // RefSeq // Homo sapiens kinase 1 (DDR1), mRNA. // chr6 // 100 /// "
+    "NR_4 // RefSeq // Homo sapiens microRNA 4640 (MIR4640), microRNA. // chr6 // 100",
+    "--normgene->intron",
+    "BC5 // GenBank // Homo sapiens glycoprotein, mRNA (cDNA clone MGC:1), complete cds. /// "
+    "NM_5 // RefSeq // Homo sapiens alpha-1-B glycoprotein (A1BG), mRNA. // chr19 // 100",
+]
+
+
+@pytest.mark.parametrize("cells", [CLARIOM, ASSIGNED], ids=["titles", "assignments"])
+def test_symbols_are_found_inside_the_text_of_any_column(cells):
+    columns = table(seqname="chr1", a="Coding", b=cells).rename(
+        columns=dict.fromkeys("ab", "SPOT_ID")
+    )
+    Path("genes").write_text(files.platform(columns))
+    for result in (
+        as_matrix(LOGS, annotation="genes"),
+        as_file(files.family(LOGS, columns), "geo"),
+    ):
+        assert list(result.study.annotation["symbol"]) == SYMBOLS
+
+
+def test_init_and_the_run_say_that_there_are_no_symbols_and_name_the_chips_package():
+    Path("in").mkdir()
+    Path("in/series").write_bytes(series := geo(LOGS, platform_id=["GPL23159"] * 6))
+    Path("in/genes").write_text(files.platform(table(seqname="chr1"), "GPL23159"))
+    printed = initialise(Path("in"), Path())
+    for told in (printed, as_file(series, "geo", annotation="in/genes").told):
+        assert "There are no gene symbols" in told
+        assert "clariomshumantranscriptcluster.db" in told
+
+
+def test_features_that_are_symbols_need_none():
+    assert "no gene symbols" in as_matrix(LOGS.rename(index="{}_at".format)).told
+    assert "no gene symbols" not in as_matrix(LOGS.set_axis(list(GENES.values()))).told

@@ -34,7 +34,10 @@ _SYMBOL = re.compile(r"(?=.*[A-Za-z])[A-Za-z0-9][A-Za-z0-9.@()-]{0,19}")
 _ACCESSION = re.compile(
     r"(?i)([a-z]\d{5}|[a-z]{2}_?\d{6,}|ens[a-z]*\d{6,}|thc\d+)(\.\d+)?|[a-z]{2,3}\.\d+|a_\d+_p\d+"
 )
-_ASSIGNMENT_RECORD = re.compile(r"[^/]+ // [^/ ]+ // .* // [^/]+ // (\d+|---)")
+_ASSIGNMENT_RECORD = re.compile(
+    r"[^/]+ // (?!RefSeq|ENSEMBL|GenBank)[^/ ]+ // .* // [^/]+ // (\d+|---)"
+)
+"""In mrna_assignment, the second field is the database and not the gene."""
 _IN_TITLE = re.compile(
     r"\(([A-Za-z0-9][^()\s]*)\), "
     r"(?:transcript variant|nuclear gene|partial |[a-zA-Z -]{0,30}RNA(?![ -]?[a-zA-Z]))"

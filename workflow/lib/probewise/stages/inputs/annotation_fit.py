@@ -11,6 +11,7 @@ from probewise.formats.symbols import genes_in
 LEAST_KNOWN = 0.3
 """The IDs of different chips may coincide: 1000_at is a probe set of two layouts of HG-U95."""
 _NEARLY_ALL = 0.95
+_NEVER_REUSED = r"ILMN_\d+|A_\d+_P\d+"
 _FEWEST_NAMES, _LEAST_AGREEING = 20, 0.2
 _REMEDY = "The genes may have the wrong names: set annotation to the file of the study's platform."
 
@@ -21,11 +22,23 @@ def other_origin(table: FeatureTable, rows: Index, study: Origin) -> str:
     `rows` has each feature's row in the table, or -1.
     """
     shared = table.origin.shares_platform(study)
-    # A maker's name means one probe on all of its chips, so a sibling's annotation can serve.
-    has_all = share_like(MAKERS_ID, np.append(table.keys, "")[rows]) >= _NEARLY_ALL
-    if shared or not (table.origin.is_other_organism(study) or (shared is False and not has_all)):
+    is_other_chip = shared is False and not _is_sibling(table, rows)
+    if shared or not (is_other_chip or table.origin.is_other_organism(study)):
         return ""
     return f"{table.path}: is the annotation of {table.origin}, but the arrays are of {study}."
+
+
+def _is_sibling(table: FeatureTable, rows: Index) -> bool:
+    """Say whether the shared IDs are the maker's own, which mean one probe on all of its chips.
+
+    Of Affymetrix's, one chip must have nearly all of the other's, because layouts that regroup the
+    probes by gene have IDs like 1000_at too.
+    """
+    found = np.unique(rows[rows >= 0])
+    if share_like(_NEVER_REUSED, table.keys[found]) >= _NEARLY_ALL:
+        return True
+    covered = max(float(np.mean(rows >= 0)), len(found) / max(len(table.keys), 1))
+    return min(covered, share_like(MAKERS_ID, table.keys[found])) >= _NEARLY_ALL
 
 
 def doubt(table: FeatureTable, rows: Index, study: Origin, own_names: dict[str, Labels]) -> str:

@@ -80,7 +80,7 @@ def _columns_for(study: Study, whole: FeatureTable, origin: Origin) -> dict[str,
     elif table.origin.shares_platform(origin) is False:
         notes.tell(
             f"{table.path}: is the annotation of {table.origin}, and the arrays are of {origin}. "
-            "It has their probes, under the maker's own IDs."
+            "The probes that they share have the maker's own IDs."
         )
     if absent := int((rows < 0).sum()):
         notes.tell(f"{table.path}: has no row for {absent:,} of {len(rows):,} features.")
