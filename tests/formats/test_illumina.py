@@ -1,5 +1,7 @@
 """Illumina's exports in their several shapes, and neqc beside limma's."""
 
+import io
+import re
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +10,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from probewise import InputError
+from probewise.preprocess.neqc import fit_to_controls
 from support import ROOT
 from support import table_files as files
 from support.awkward import SAMPLES, as_file, warnings
@@ -109,3 +112,41 @@ def test_controls_on_another_footing_get_a_warning():
 def test_wrong_files_are_refused(text, controls, message):
     with pytest.raises(InputError, match=message):
         with_controls(text, controls)
+
+
+def test_neqc_keeps_a_least_signal_where_the_probes_are_no_brighter_than_the_controls():
+    """A failed array would otherwise get a negative mean signal, for which the model is void."""
+    negatives = np.random.default_rng(1).normal(100, 8, 40)
+    probes = np.linspace(70, 120, 11)
+    mean, sd, least = negatives.mean(), negatives.std(ddof=1), 10
+    signal = np.linspace(0, 200, 200_001)[:, None]
+    posterior = np.exp(-signal / least - (probes - signal - mean) ** 2 / (2 * sd**2))
+    expected = np.trapezoid(signal * posterior, axis=0) / np.trapezoid(posterior, axis=0)
+    assert_allclose(fit_to_controls(probes, negatives).signal(probes), expected, rtol=1e-6)
+
+
+def with_margins(text, label):
+    """Add a row of units below the header, and one of sums at the end."""
+    above, header, body = re.match(
+        r"(?s)(.*?)([^\n]*(?:TargetID|ID_REF\t)[^\n]*\n)(.*)", text
+    ).groups()
+    table = pd.read_csv(io.StringIO(body), sep="\t", header=None).iloc[:, 1:]
+    sums = table.select_dtypes("number").sum().reindex(table.columns)
+    units = "".join("\t" if np.isnan(total) else "\t(a.u.)" for total in sums)
+    totals = "".join("\t" if np.isnan(total) else f"\t{total}" for total in sums)
+    return f"{above}{header}{units}\n{body}{label}{totals}\n"
+
+
+@pytest.mark.parametrize("label", ["Total", "Sum:", ""])
+@pytest.mark.parametrize("shape", ["GenomeStudio", "BeadStudio", "GEO"])
+def test_rows_of_units_and_totals_are_no_probes(shape, label):
+    result = as_file(with_margins(SHAPES[shape], label), "illumina")
+    assert list(result.study.features) == list(SIGNAL.index)
+    assert_allclose(result.values, part("detection"), atol=1e-7, rtol=0)
+    assert "of units" in result.told
+    assert "of totals" in result.told
+
+
+def test_rows_of_units_and_totals_are_no_controls():
+    result = with_controls(SHAPES["GenomeStudio"], with_margins(CONTROLS, "Total"))
+    assert_allclose(result.values, part("controls"), atol=1e-7, rtol=0)

@@ -15,6 +15,7 @@ _SUMMARY = re.compile(
 )
 _FURTHER_SUMMARY = re.compile(r"(?i)(min(imum)?|max(imum)?|sd|count|n):?")
 """MAX is a gene, so these count only below a row that is surely a summary."""
+_NO_ID = re.compile(r"(?i)\W*(units?\W*)?")
 _WITHIN = 8
 """How many rows at either end are looked at."""
 
@@ -44,7 +45,9 @@ def _cells(table: Table) -> list[list[str]]:
 def _is_legend(row: list[str], measured: list[int]) -> bool:
     """A spot without values has NA or nothing where the others have numbers, and has its ID."""
     cells = [row[column] for column in measured]
-    return not any(map(numbers.is_number, cells)) and any(numbers.are_words(cells))
+    if any(map(numbers.is_number, cells)):
+        return False
+    return any(numbers.are_words(cells)) or all(map(_NO_ID.fullmatch, row))
 
 
 def _summary_rows(rows: list[list[str]]) -> int:
