@@ -119,6 +119,12 @@ def platform_table(opening="^Annotation", symbol="Gene symbol"):
     return f"{opening}\n!platform_table_begin\nID\t{symbol}\n{rows}!platform_table_end\n".encode()
 
 
+def raw_table(probe="ILMN_{}"):
+    header = "ID_REF" + "".join(f"\tarray {n}\tDetection Pval" for n in range(6))
+    rows = (probe.format(n) + f"\t{90 + 9 * n}.5\t{1 / (n + 1):.4f}" * 6 for n in range(200))
+    return "\n".join([header, *rows]).encode()
+
+
 def scans(chip="HG-U133A", first=1001):
     rng = np.random.default_rng(first)
     level = rng.normal(8, 1.5, SIDE * SIDE)

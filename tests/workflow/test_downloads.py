@@ -164,10 +164,8 @@ def test_without_an_archive_the_scans_come_one_by_one_from_the_mirror(folder, se
 
 
 def test_an_illumina_series_raw_data_is_its_non_normalized_table(folder, server, init):
-    header = "ID_REF" + "".join(f"\tarray {n}\tDetection Pval" for n in range(6))
-    rows = (f"ILMN_{n}" + f"\t{90 + 9 * n}.5\t{1 / (n + 1):.4f}" * 6 for n in range(200))
     name = "GSE42872_Non-normalized_data.txt.gz"
-    server.files[f"{SERIES}suppl/{name}"] = gzip.compress("\n".join([header, *rows]).encode())
+    server.files[f"{SERIES}suppl/{name}"] = gzip.compress(mirror.raw_table())
     init("GSE42872", "--raw")
     assert drafted(folder)["input"]["path"] == f"downloads/{name}"
 
@@ -241,7 +239,7 @@ def test_a_lasting_fault_is_named_and_leaves_no_file(
     assert [path for top in (folder, cache) for path in top.rglob("*") if path.is_file()] == []
 
 
-@pytest.mark.parametrize("path", [RAW, CDF, ANNOT])
+@pytest.mark.parametrize("path", [RAW, CDF])
 def test_no_kind_of_file_may_be_an_error_page(folder, server, path):
     server.files[path] = PAGE
     assert "an error page" in refusal("GSE42872", "--raw")
@@ -308,3 +306,118 @@ def test_geo_files_an_accession_under_its_stub(folder):
     address = Sources("", "", "", folder).geo
     assert address("platforms", "GPL570", "") == "/platforms/GPLnnn/GPL570/"
     assert address("series", "GSE4107", "") == "/series/GSE4nnn/GSE4107/"
+
+
+def test_another_part_than_was_asked_for_is_not_appended(folder, server):
+    """A plain table has no checksum that would show the splice."""
+    name, whole = "GSE42872_raw.txt", mirror.raw_table()
+    start = answering(200, whole[:900], Content_Length=len(whole), ETag='"1"')
+    other = answering(206, whole[800:], Content_Range=f"bytes 800-{len(whole) - 1}/{len(whole)}")
+    path = f"{SERIES}suppl/{name}"
+    server.files[path], server.faults[path] = whole, [start, other]
+    main(["init", "GSE42872", "--raw"])
+    assert (folder / "downloads" / name).read_bytes() == whole
+    assert [part for asked, part in server.asked if asked == path] == [None, "bytes=900-", None]
+
+
+@pytest.mark.parametrize(
+    "name", ["raw_data.txt", "nonorm.txt", "unnormalised.tsv", "non_quantile_normalized.txt"]
+)
+@pytest.mark.parametrize("probe", ["ILMN_{}", "{}_at"])
+def test_a_raw_table_is_known_by_its_many_names(folder, server, init, name, probe):
+    for own in (name, "normalized.txt"):
+        server.files[f"{SERIES}suppl/GSE42872_{own}"] = mirror.raw_table(probe)
+    init("GSE42872", "--raw")
+    source = drafted(folder)["input"]
+    assert (source["format"], source["path"]) == ("illumina", f"downloads/GSE42872_{name}")
+    assert not (folder / "downloads/GSE42872_normalized.txt").exists()
+
+
+def test_without_raw_files_the_supplementary_ones_are_listed(server):
+    del server.files[RAW]
+    server.files[other := f"{SERIES}suppl/GSE42872_beads.txt"] = mirror.raw_table()
+    assert server.address + other in refusal("GSE42872", "--raw")
+
+
+@pytest.mark.parametrize("options", [[], ["--raw"]])
+def test_a_superseries_is_named_with_its_subseries(server, init, options):
+    relations = "\n".join(f'!Series_relation\t"SuperSeries of: GSE{n}"' for n in (11, 12))
+    server.files[MATRIX] = mirror.series_matrix(more=relations)
+    assert "Warning: GSE42872_series_matrix.txt.gz is a SuperSeries of GSE11, GSE12." in init(
+        "GSE42872", *options
+    )
+
+
+def test_a_subseries_is_a_study_like_any_other(server, init):
+    server.files[MATRIX] = mirror.series_matrix(more='!Series_relation\t"SubSeries of: GSE11"')
+    assert "Warning" not in init("GSE42872")
+
+
+QUERY = "/acc.cgi?targ=self&acc=GPL96&form=text&view=full"
+FAMILIES = (
+    f"{SERIES}soft/GSE42872_family.soft.gz",
+    "/geo/platforms/GPLnnn/GPL96/soft/GPL96_family.soft.gz",
+)
+SUBMITTED = mirror.platform_table("^PLATFORM = GPL96", "Gene Symbol")
+AFTER_A_LIST = SUBMITTED.replace(b"\n", b"\n" + b"!Platform_sample_id = GSM1\n" * 3000, 1)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_family_file_gives_the_platform_before_the_query_page_is_asked(
+    folder, server, init, family
+):
+    del server.files[ANNOT]
+    other = mirror.platform_table("^PLATFORM = GPL960").replace(b"GENE", b"OTHER")
+    samples = b"^SAMPLE = GSM1\n" + b"1_at\t5.0\n" * 200_000
+    whole = gzip.compress(b"^SERIES = GSE42872\n" + other + SUBMITTED + samples, 0)
+    # The samples' part never arrives, and is not waited for.
+    server.faults[family] = [answering(200, whole[:600_000], Content_Length=1 << 40)]
+    init("GSE42872")
+    assert (folder / drafted(folder)["annotation"]).read_bytes() == SUBMITTED
+    assert QUERY not in dict(server.asked)
+    assert server.pauses == []
+
+
+@pytest.mark.parametrize("options", [[], ["--raw"]])
+@pytest.mark.parametrize(
+    ("path", "answer", "attempts", "cause"),
+    [
+        (QUERY, answering(200, b"<html>Are you a robot?</html>"), 1, "Are you a robot?"),
+        (QUERY, answering(403), 1, "403 Forbidden"),
+        (QUERY, answering(200, AFTER_A_LIST[:-900], Content_Length=None), 4, "truncated"),
+        (QUERY, answering(200, AFTER_A_LIST[:70_000], Content_Length=None), 4, "truncated"),
+        (
+            QUERY,
+            answering(200, b"^PLATFORM = GPL96\n!Platform_data_row_count = 0\n"),
+            1,
+            "no table",
+        ),
+        (FAMILIES[0], answering(200, gzip.compress(SUBMITTED)[:-200]), 4, "truncated"),
+        (FAMILIES[0], answering(200, gzip.compress(SUBMITTED[:-200])), 4, "truncated"),
+        (ANNOT, answering(200, PAGE), 1, "an error page"),
+    ],
+    ids=range(8),
+)
+def test_annotation_that_cannot_be_had_is_not_kept_and_stops_no_draft(
+    folder, server, init, options, path, answer, attempts, cause
+):
+    del server.files[ANNOT]
+    server.faults[path] = [answer] * 9
+    printed = init("GSE42872", "--cache", "kept", *options)
+    for words in ("Warning: the results will have no annotation", cause, "hgu133a.db"):
+        assert words in printed
+    assert [asked for asked, _ in server.asked].count(path) == attempts
+    assert "annotation" not in drafted(folder)
+    assert not list(folder.rglob("*GPL96*"))
+
+
+def test_a_table_that_was_cut_when_it_was_cached_is_fetched_again(folder, server, init):
+    del server.files[ANNOT]
+    server.files[QUERY] = AFTER_A_LIST
+    init("GSE42872", "--cache", "kept")
+    start_again(folder)
+    (cached,) = folder.glob("kept/*/GPL96.soft")
+    cached.write_bytes(short := AFTER_A_LIST[:-900])
+    cached.with_name(".GPL96.soft.sha256").write_text(hashlib.sha256(short).hexdigest())
+    init("GSE42872", "--cache", "kept")
+    assert (folder / "downloads/GPL96.soft").read_bytes() == AFTER_A_LIST

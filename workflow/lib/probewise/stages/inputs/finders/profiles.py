@@ -21,7 +21,8 @@ from probewise.stages.inputs.finders.finder import (
 OTHER_EXPORT = "export of another assay"
 _EXPORT = r"avg[._ ]signal"
 _DETECTION = r"detection[-._ ]*p"
-_NOT_ILLUMINA = r"(?m)^\"?[!^]\w|\A\"?#1\.[23]|^\"?(reporter|composite ?element) ref|_at\"?[\t;,]"
+_OTHER_FORMATS = r"(?m)^\"?[!^]\w|\A\"?#1\.[23]|^\"?(reporter|composite ?element) ref"
+_PROBE_SET = r"_at\"?[\t;,]"
 
 
 def _peeked(file: Peek) -> Profile:
@@ -44,7 +45,11 @@ class Profiles(Finder):
         if not file.shows(r"(?m)^\"?[!^]\w") and other_export(file):
             return OTHER_EXPORT
         is_export = file.shows(_EXPORT) and not file.shows(r"(?m)^\"?[!^]\w")
-        if not is_export and file.shows(_NOT_ILLUMINA):
+        named_raw = RAW_NAME.search(file.path.name)
+        # MAS5's tables have p-values too, under another header.
+        is_raw_table = named_raw and file.shows(r"detection[._ ]pval\b")
+        is_affymetrix = file.shows(_PROBE_SET) and not is_raw_table
+        if not is_export and (is_affymetrix or file.shows(_OTHER_FORMATS)):
             return None
         if not (is_export or file.shows(_DETECTION) or file.shows(r"\n\"?ilmn_\d")):
             return None
@@ -54,7 +59,6 @@ class Profiles(Finder):
                 return "control profile"
             # Normalised matrices have ILMN_ names too; raw ones say so, or have chips' barcodes.
             barcodes = all(re.match(r"X?\d{9,}_[A-L]", array) for array in profile.arrays)
-            named_raw = RAW_NAME.search(file.path.name)
             linear = Range.of(profile.table.numbers([profile.column_of(0)])).large
             if is_export or (linear and (profile.detection or barcodes or named_raw)):
                 return "probe profile"
