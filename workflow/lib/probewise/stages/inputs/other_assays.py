@@ -27,7 +27,7 @@ _FAINT, _MANY_FAINT = 2, 0.15
 
 
 def _warning(where: str, assay: Assay, evidence: str) -> str:
-    return f"{where}: holds {assay.name}, not expression arrays: {evidence}. {assay.caution}"
+    return f"{where} holds {assay.name}, not expression arrays: {evidence}. {assay.caution}"
 
 
 def by_names(where: str, features: Labels, chip: str = "") -> str:
