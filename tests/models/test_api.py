@@ -23,7 +23,16 @@ def test_labels_carry_through_and_join_the_arguments():
     ).table
     table = pw.moderated_t(Y, DESIGN[::-1], "effect", weights=weights[::-1]).table
     assert list(table.index) == list(Y.index)
-    assert list(table) == ["log2_fc", "mean_intensity", "statistic", "p_value", "fdr"]
+    assert list(table) == [
+        "log2_fc",
+        "mean_intensity",
+        "statistic",
+        "p_value",
+        "fdr",
+        "se",
+        "ci_low",
+        "ci_high",
+    ]
     assert_allclose(table, plain)
 
 

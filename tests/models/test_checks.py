@@ -8,7 +8,8 @@ from probewise.compare.league import Arrays, fitted
 from probewise.models import ascent
 from probewise.models.diagnostics import dispersion, prior_fit
 from probewise.models.linear import LinearModel, fit_linear
-from probewise.models.methods.lead import leading_test
+from probewise.models.methods import METHODS
+from probewise.models.methods.lead import leading_test, trust
 from probewise.models.methods.method import Options
 from probewise.models.methods.verdicts import Check, check_prior
 from probewise.models.methods.z_test import check_dispersion
@@ -81,3 +82,18 @@ def test_the_z_tests_failure_is_a_warning_only_if_it_was_asked_for(by_name, capl
     )
     assert results.tests["z_test"].check.verdict == "failed"
     assert ("z-test is too liberal" in caplog.text) == by_name
+
+
+def test_the_sentence_on_trust_quotes_only_what_was_measured_for_the_case():
+    design = np.repeat(np.eye(3), 3, axis=0)
+    y = features(np.random.default_rng(1), design, 2000)
+    y[:60, 3:6] += 3
+    model, one, both = fitted(Arrays(y), design), np.array([-1.0, 1, 0]), np.eye(3)[:, 1:] - 1 / 3
+
+    def said(contrast, **options):
+        return trust(METHODS["lmw"].test(model, contrast, Options(**options)))
+
+    assert said(one).startswith("Where two groups")
+    assert said(both).startswith("Where three groups")
+    assert "%" not in said(one, covariance="guarded_weights") + said(both, covariance="mixture")
+    assert "%" not in said(one, fdr_weights="none") + said(one, min_log2_fc=0.5)

@@ -23,6 +23,13 @@ def analyse(y, sets, design, contrast, covariance):
     ]
 
 
+def reversed_contrast(table):
+    signed = table.columns.isin(["log2_fc", "statistic", "ci_low", "ci_high", "log2_fc_shrunk"])
+    return (table * np.where(signed, -1, 1)).rename(
+        columns={"ci_low": "ci_high", "ci_high": "ci_low"}
+    )
+
+
 def study(seed):
     y, sets, _ = probes(np.random.default_rng(seed), DESIGN, 150, regulated=0.05, missing=0.01)
     return pd.DataFrame(y), sets
@@ -43,7 +50,8 @@ def test_order_and_coding_change_nothing_and_reversal_only_the_sign(covariance, 
     ]
     for sign, tables in variants:
         for table, expected in zip(tables, plain, strict=True):
-            assert_allclose(table * [sign, 1, sign, 1, 1], expected, atol=1e-5)
+            table = table if sign > 0 else reversed_contrast(table)
+            assert_allclose(table[expected.columns], expected, atol=1e-5)
 
 
 @settings(max_examples=5)
@@ -62,5 +70,5 @@ def test_the_number_of_threads_changes_no_bit_and_the_input_is_left_alone():
     results = []
     for count in (1, 3):
         with parallel.threads(count):
-            results.append(np.vstack(analyse(y, sets, DESIGN, CONTRAST, "auto")))
+            results.append(np.concatenate(analyse(y, sets, DESIGN, CONTRAST, "auto"), axis=None))
     assert_array_equal(*results)

@@ -5,6 +5,7 @@ import pytest
 
 import probewise as pw
 from probewise.compare.league import CONTRAST, Arrays, fitted, play, two_groups
+from probewise.compare.replication import Layout, TwoGroups, replicate, transplant
 from probewise.models.methods import METHODS
 from probewise.models.methods.method import Options
 from probewise.simulate.tissue import tissue
@@ -13,7 +14,7 @@ from support.studies import features, probes
 TISSUE = Arrays(tissue(np.random.default_rng(1), 3000, 24))
 
 
-@pytest.mark.parametrize(("poor", "draws", "gain"), [(False, 6, 1.1), (True, 12, 1.2)])
+@pytest.mark.parametrize(("poor", "draws", "gain"), [(False, 6, 1.1), (True, 50, 1.2)])
 def test_the_lead_holds_its_fdr_and_finds_more_than_limma(poor, draws, gain):
     tests = play(TISSUE, poor, draws, seed=1)
     assert tests["lead"].false_share.mean() <= 0.07
@@ -61,12 +62,35 @@ def test_pooling_beats_the_median_polish_where_probes_err_on_their_own():
     assert pooled.table.log2_fc.var() < polished.table.log2_fc.var()
 
 
-def test_a_difference_that_replicates_show_too_is_left_to_equal_weights():
+@pytest.mark.parametrize(
+    ("odd", "taken"), [("resembles the others", "equal_weights"), ("noisy", "guarded_weights")]
+)
+def test_weights_are_not_trusted_to_sharpen_a_difference_that_replicates_show_too(odd, taken):
     rng, design = np.random.default_rng(6), two_groups(4, 4)
     y = features(rng, design, 4000)
     # The groups part along one factor; two others, in other genes, are as strong.
     factors = np.array([[0, 0.3, -0.3, 0.1, 1, 0.7, 1.3, 0.9], [1, 0, 0, 1] * 2, [1, 1, 0, 0] * 2])
+    if odd == "noisy":
+        y[:, 5] += rng.normal(0, 1, 4000)
+    else:
+        factors[0, 5] = -0.3
     y += rng.normal(0, 1, (4000, 1)) * factors[np.arange(4000) % 3]
-    auto, plain = pw.lmw(y, design, CONTRAST), pw.moderated_t(y, design, CONTRAST)
-    assert auto.choice.covariance == "equal_weights"
-    np.testing.assert_allclose(auto.table, plain.table)
+    auto, plain = pw.lmw(y, design, CONTRAST), pw.moderated_t(y, design, CONTRAST).table
+    assert auto.choice.covariance == taken
+    same = np.allclose(auto.table[["log2_fc", "p_value"]], plain[["log2_fc", "p_value"]])
+    assert same == (taken == "equal_weights")
+
+
+def test_the_lead_replicates_better_than_limma_where_a_module_parts_the_groups():
+    rng, values = np.random.default_rng(7), TISSUE.values[:, :16]
+    loadings = (rng.random(3000) < values.mean(axis=1) / 6 - 1) * rng.normal(0, 0.6, 3000)
+    values = values + np.outer(loadings, np.repeat([0, 1], 8) + rng.normal(0, 0.2, 16))
+    study = TwoGroups(values[:, :8], values[:, 8:])
+    lead = replicate(study, draws=4, seed=1)["lead"]
+    assert lead.confirmed_calls > 1.2
+    assert lead.correlation > 0.96
+    assert lead.squared_error < 0.8
+
+    tests, changes = transplant(rng, study, Layout.pairs(4), regulated=0.1)
+    assert (changes != 0).sum() == 300
+    assert np.polyfit(changes, tests["lead"].log2_fc, 1)[0] == pytest.approx(1, abs=0.15)

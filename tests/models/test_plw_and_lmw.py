@@ -74,9 +74,9 @@ def test_the_strongest_sets_do_not_tie():
 def test_auto_keeps_its_power_when_many_genes_are_regulated():
     rng, design = np.random.default_rng(5), two_groups(3)
     y = features(rng, design)
-    assert pw.lmw(y, design, [0, 1]).choice.covariance == "mixture"
     y[:800, 3:] += rng.normal(0, 2, (800, 1))
     auto, full = pw.lmw(y, design, [0, 1]), pw.lmw(y, design, [0, 1], covariance="full")
+    assert auto.choice.covariance == "mixture"
     assert (auto.table.fdr < 0.05).sum() > 1.5 * (full.table.fdr < 0.05).sum()
 
 

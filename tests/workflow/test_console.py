@@ -99,9 +99,8 @@ def test_a_step_that_left_no_message_is_named_with_what_is_known(folder, printed
 
 
 def test_trust_is_spoken_of_only_where_there_is_a_doubt(folder):
-    def contrast(verdict, covariance="mixture"):
+    def contrast(verdict, caution):
         test = {
-            "covariance": covariance,
             "up": 1,
             "down": 1,
             "significant": 2,
@@ -112,18 +111,22 @@ def test_trust_is_spoken_of_only_where_there_is_a_doubt(folder):
             "leading_test": "t",
             "tests": {"t": test | {"check": {"verdict": verdict}}},
             "trust": f"It is {verdict}.",
+            "caution": caution,
             "f_test": False,
             "min_log2_fc": 0,
         }
 
     summary = {
-        "contrasts": {verdict: contrast(verdict) for verdict in ("sound", "doubtful", "failed")},
+        "contrasts": {
+            verdict: contrast(verdict, verdict != "sound")
+            for verdict in ("sound", "doubtful", "failed")
+        },
         "array_weights": {"poor_arrays": []},
         "warnings": [],
         "simulated": False,
         "fdr": 0.05,
     }
-    summary["contrasts"]["broad"] = contrast("sound", "equal_weights")
+    summary["contrasts"]["broad"] = contrast("sound", True)
     (folder / "results").mkdir()
     (folder / "results/summary.json").write_text(json.dumps(summary))
     assert re.findall(r"It is (\w+)", Run(folder, 0).outcome([])) == ["doubtful", "failed", "sound"]

@@ -40,7 +40,7 @@ print(json.dumps({
     "arguments": {n: list(map(str, inspect.signature(f).parameters)) for n, f in functions.items()},
     "numbers": [
         *results["weights"].weights, results["variance"](8.0),
-        *(v for n in ("moderated_t", "lmw") for v in results[n].table.to_numpy().ravel()),
+        *(v for n in ("moderated_t", "lmw") for v in results[n].table.to_numpy()[:, :5].ravel()),
         *results["plw"].table.statistic,
         *pw.rma(["raw/s1.CEL", "raw/s2.CEL"], results["layout"]).to_numpy().ravel(),
     ],

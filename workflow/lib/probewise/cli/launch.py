@@ -85,7 +85,7 @@ class Run:
                     f"{'(F-test)' if contrast['f_test'] else how} "
                     f"at {100 * summary['fdr']:g}% FDR, by {test['title']}"
                 )
-                if test["check"]["verdict"] != "sound" or test.get("covariance") == "equal_weights":
+                if contrast.get("caution"):
                     lines.append(f"  {contrast['trust']}")
             if poor := summary["array_weights"]["poor_arrays"]:
                 lines.append(

@@ -3,13 +3,13 @@
 The mixture discounts whatever a contrast shares with the replicates' own variation. That is right
 for a few scattered changes, and wrong for real differences between tissues, which move
 co-expressed genes together. So it never touches the estimate, and has a say in the p-value only
-where it keeps most of the calls.
+where it keeps some of the calls.
 """
 
 import numpy as np
 
 from probewise.core.arrays import Matrix
-from probewise.models.constants import BROAD, KEPT_SHARE, LEAST_WIDENING
+from probewise.models.constants import BROAD, KEPT_SHARE, KEPT_SHARE_OF_PROBES, LEAST_WIDENING
 from probewise.models.evidence import Case, Fits
 from probewise.models.fitted import FittedModel
 from probewise.models.lmw import Lmw, under_weights
@@ -28,10 +28,7 @@ def choose(model: FittedModel, contrast: Matrix, guarded: Lmw, mixed: Lmw) -> Fi
     if mixed.choice.breadth is not None and mixed.choice.breadth < BROAD:
         because = "so many features differ that the mixture would take the difference for noise"
         return guarded_alone(guarded, because, "clear")
-    # With no call, the mixture would only blur LMW's ranking. PLW's p-values are calibrated
-    # best on the null that the mixture fits, so probes keep it.
-    fewest = 1 if model.sets is None else 0
-    if _calls(mixed) >= max(KEPT_SHARE * _calls(guarded), fewest):
+    if _calls(mixed) >= _enough(_calls(guarded), of_probes=model.sets is not None):
         reason = (
             "The fold changes use guarded weights. The p-values also draw on the mixture, which "
             "learns from all features how the arrays err together."
@@ -49,6 +46,15 @@ def choose(model: FittedModel, contrast: Matrix, guarded: Lmw, mixed: Lmw) -> Fi
 
 def _calls(test: Lmw) -> int:
     return int(called(test.p_value).sum())
+
+
+def _enough(calls: int, of_probes: bool) -> float:
+    """Return how many calls the mixture must make, given those under guarded weights.
+
+    With none, it would only blur LMW's ranking. PLW takes the mixture's p-values alone: so it asks
+    more of it, but keeps it where nothing is called, as its null is then the better calibrated.
+    """
+    return KEPT_SHARE_OF_PROBES * calls if of_probes else max(KEPT_SHARE * calls, 1)
 
 
 def _widens(guarded: Lmw, equal: Lmw) -> bool:

@@ -7,7 +7,6 @@ from typing import Literal
 import numpy as np
 
 from probewise.core.arrays import Vector
-from probewise.models.constants import MIXTURE_SHARE
 from probewise.models.fdr_weights import fdr_weights
 from probewise.models.lmw import Choice, Lmw
 from probewise.models.scores import Scores, benjamini_hochberg
@@ -59,7 +58,7 @@ def lmw_scores(fits: Fits, intensity: Vector | None, threshold: float, weigh_fdr
 
 
 def _tested(fits: Fits, threshold: float) -> Scores:
-    """Two fits give a weighted harmonic mean of their p-values, and the stronger's statistic."""
+    """Two fits give the harmonic mean of their p-values, and the stronger's statistic."""
     estimate = fits.estimate.scores(threshold)
     if fits.evidence is fits.estimate:
         return estimate
@@ -67,9 +66,8 @@ def _tested(fits: Fits, threshold: float) -> Scores:
     both = np.maximum(
         [estimate.p_value, np.nan_to_num(second.p_value, nan=1)], np.finfo(float).tiny
     )
-    shares = np.array([[1 - MIXTURE_SHARE], [MIXTURE_SHARE]])
     stronger = np.where(second.p_value < estimate.p_value, second.statistic, estimate.statistic)
-    return replace(estimate, statistic=stronger, p_value=1 / (shares / both).sum(axis=0))
+    return replace(estimate, statistic=stronger, p_value=2 / (1 / both).sum(axis=0))
 
 
 def with_fold_change(scores: Scores, log2_fc: Vector) -> Scores:

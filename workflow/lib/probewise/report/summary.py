@@ -11,6 +11,7 @@ from probewise.design.model import Contrast, Design
 from probewise.formats.cel import Chip
 from probewise.formats.output import plain
 from probewise.models.methods import METHODS
+from probewise.models.methods.lead import needs_caution
 from probewise.models.methods.method import Outcome
 from probewise.models.quality import Quality
 from probewise.models.results import ContrastResults, Weights
@@ -120,6 +121,7 @@ def _contrast(found: Findings, contrast: Contrast, results: ContrastResults) -> 
         "leading_test": results.lead,
         "leading_test_reason": results.reason,
         "trust": results.trust,
+        "caution": needs_caution(results.tests[results.lead]),
         "strongest": found.study.names()[top],
         "tests": {name: _test(name, test, fdr) for name, test in results.tests.items()},
         "moderated_t_calls": {

@@ -3,8 +3,23 @@
 from probewise.models.methods import METHODS
 from probewise.models.methods.method import Outcome
 from probewise.models.methods.verdicts import FAILED, SOUND, VERDICTS, Check
+from probewise.models.scores import NOMINAL
 
-_TRIED = ("mixture", "guarded_weights", "equal_weights")
+_MEASURED = {
+    "two groups": (
+        "Where two groups of real tissue were given known changes, 3 to 8% of this test's calls at "
+        "5% were false on average, and up to 4 lists in 100 were far worse."
+    ),
+    "f_test": (
+        "Where three groups of real tissue were given known changes, FTEST% of this F-test's calls "
+        "at 5% were false on average, and FFLOOD lists in 100 were far worse."
+    ),
+}
+"""From `make league`, as in docs/validation.md."""
+_UNMEASURED = (
+    "The stated rate holds where genes vary independently, and this test's check found nothing "
+    "against that. In real tissue they do not, and the rate can then be exceeded."
+)
 
 
 def leading_test(checks: dict[str, Check]) -> tuple[str, str]:
@@ -27,25 +42,25 @@ def leading_test(checks: dict[str, Check]) -> tuple[str, str]:
     return lead, f"{merit}, and its assumptions hold here"
 
 
+def needs_caution(lead: Outcome) -> bool:
+    return lead.check.verdict != SOUND or _has_ambiguous_calls(lead)
+
+
 def trust(lead: Outcome) -> str:
-    """Say in a sentence how far the test's false discovery rate can be relied on."""
+    """Say how far the test's false discovery rate can be relied on, by what has been measured."""
     if lead.check.liberal:
         return f"Expect more false calls than the stated rate. {lead.check.sentence}"
     if lead.check.verdict != SOUND:
         return f"Take the stated rate as a rough guide only. {lead.check.sentence}"
-    covariance = lead.choice.covariance if lead.choice else None
-    if covariance == "equal_weights":
+    record = _MEASURED["f_test" if lead.case == "f_test" else "two groups"]
+    record = record if lead.measured else _UNMEASURED
+    if _has_ambiguous_calls(lead):
         return (
-            "Trust the stated rate only if the groups differ by nothing but their label: they part "
-            "in a way that replicates do too, as they would by an unrecorded batch or subtype."
+            "These groups differ in a way that replicates differ too. Tissues do, but so would an "
+            f"unrecorded batch or subtype, so check that there is none. {record}"
         )
-    if covariance in _TRIED:
-        return (
-            "The stated rate holds on average: on real tissue with known changes, up to 5% of this "
-            "test's calls at 5% were false, and 9% where only a dozen genes changed. A rare list "
-            "was far worse, and no test can tell a group from a batch that coincides with it."
-        )
-    return (
-        "The stated rate holds where genes vary independently; this test's check found nothing "
-        "against that, but on real tissue the default tests have held it better."
-    )
+    return f"{record} No test can tell a group from a batch that coincides with it."
+
+
+def _has_ambiguous_calls(lead: Outcome) -> bool:
+    return lead.case == "ambiguous" and bool((lead.scores.fdr <= NOMINAL).any())

@@ -70,7 +70,9 @@ def lmw_outcome(fits: Fits, model: FittedModel, named: str, options: Options) ->
         why = "the calls are no brighter than the rest"
         why = why if model.has_intensity else "these values have no intensity"
         fits = replace(fits, reason=f"{fits.reason} The FDR weighs all features alike: {why}.")
-    return replace(outcome_of(fits, scores, model.intensity, named, options), case=fits.case)
+    measured = weigh_fdr and not (options.min_log2_fc or options.robust or model.linear.random)
+    outcome = outcome_of(fits, scores, model.intensity, named, options)
+    return replace(outcome, case=fits.case, measured=measured and fits.case is not None)
 
 
 def outcome_of(

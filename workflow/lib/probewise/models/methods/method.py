@@ -48,6 +48,8 @@ class Outcome:
     choice: Choice | None = None
     probes: ProbeScores | None = None
     case: Case = None
+    measured: bool = False
+    """Whether the league has measured the test with these settings."""
 
 
 class Method(ABC, Generic[Shared]):
