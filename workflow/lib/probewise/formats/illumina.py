@@ -113,8 +113,7 @@ def _profile(text: bytes, skipped: int, path: Source) -> Profile:
     detection, other, signal = (_named(table, p) for p in (_DETECTION, _OTHER, _SIGNAL))
     if assay := assay_of_columns(table.header):
         raise InputError(f"{path}: {refusal(assay)}")
-    # Twice, because a sum without a label shows only in columns that are rid of their units.
-    table = without_margins(without_margins(table))
+    table = without_margins(table)
     ids = _id_column(table)
     if ids in signal:
         raise InputError(f"{path}: has no column of probes, such as {listed(_IDS[:3])}. Add one.")

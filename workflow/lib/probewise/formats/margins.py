@@ -28,7 +28,9 @@ def without_margins(table: Table) -> Table:
     head, foot = (_cells(table.rows(part)) for part in (slice(depth), slice(-depth, None)))
     measured = [c for c, cell in enumerate(foot[0]) if numbers.is_number(cell)]
     start = next((n for n, row in enumerate(head) if not _is_legend(row, measured)), 0)
-    stop = count - (1 if _is_unlabelled_sum(table, foot) else _summary_rows(foot))
+    stop = count - (
+        1 if _is_unlabelled_sum(table.rows(slice(start, None)), foot) else _summary_rows(foot)
+    )
     for lines, what in ((table.lines[:start], "units or labels"), (table.lines[stop:], "totals")):
         if len(lines):
             notes.tell(
