@@ -63,7 +63,7 @@ def _calls(axes: Axes, x: Vector, y: Vector, scores: Scores, fdr: float) -> list
 
 def _volcano(scores: Scores, fdr: float, method: str, top: np.ndarray, names: list[str]) -> Plot:
     figure, (axes,) = panels(height=4)
-    height = -np.log10(np.maximum(scores.weighted_p, 1e-300))
+    height = -np.log10(np.clip(scores.weighted_p, 1e-300, 1))
     legend_above(figure, _calls(axes, scores.log2_fc, height, scores, fdr))
     reach = 1.15 * upper_limit(scores.log2_fc, 1)
     label = f"-log10 {'weighted ' * scores.weighs_fdr}p-value ({method})"

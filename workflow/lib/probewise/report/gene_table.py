@@ -49,7 +49,8 @@ def ranked_scores(scores: Scores, rows: Index, place: Index) -> Json:
         "log2_fc": floats(scores.log2_fc[rows]),
         "statistic": floats(scores.statistic[rows]),
         "log_p": floats(logarithm(scores.p_value[rows])),
-        "log_weighted_p": scores.weighs_fdr and floats(logarithm(scores.weighted_p[rows])),
+        "log_weighted_p": scores.weighs_fdr
+        and floats(logarithm(scores.weighted_p[rows].clip(max=1))),
         "log_fdr": steps(logarithm(scores.fdr[rows])),
         "tested": int((~np.isnan(scores.p_value)).sum()),
     }
