@@ -1,45 +1,21 @@
-# The library's path, the config and the plan, and the helpers that the rules share.
+# The config and the plan, and the helpers that the rules share.
 
-import os
 import re
 import sys
 from dataclasses import replace
 from pathlib import Path
 
-# In a clone the library lies beside the rules. In a wheel it is installed, and this does not exist.
-LIBRARY = Path(str(workflow.current_basedir)).resolve().parent / "lib"
-if LIBRARY.is_dir() and str(LIBRARY) not in os.environ.get("PYTHONPATH", "").split(os.pathsep):
-    search_path = [str(LIBRARY), os.environ.get("PYTHONPATH")]
-    os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, search_path)))
-if LIBRARY.is_dir():
-    sys.path.insert(0, str(LIBRARY))
+from probewise import WORKFLOW_ROOT
+from probewise.stages.plan import DEMO_LAYOUT, OWN_CONFIG
 
-from snakemake.utils import update_config
-
-from probewise import WORKFLOW_ROOT, InputError
-from probewise.config import resolve
-from probewise.stages.plan import DEMO_LAYOUT, OWN_CONFIG, base_config, make_plan
-from probewise.stages.reruns.aside import withhold
-
-IS_MODULE = Path(workflow.main_snakefile).resolve() != WORKFLOW_ROOT / "Snakefile"
-PREFIX = getattr(workflow.modifier.path_modifier, "prefix", None) or ""
-
-try:
-    resolved = base_config(config)
-    HAS_STUDY = not resolved or Path(OWN_CONFIG).exists() or Path(DEMO_LAYOUT).exists()
-    update_config(resolved, config)
-    resolved = resolve(resolved)
-    # A parent workflow may make the files, and its prefix must not move them.
-    plan = make_plan(resolved, files_must_exist=not IS_MODULE, absolute=bool(PREFIX))
-except InputError as error:
-    runs = workflow.is_main_process and not workflow.output_settings.dryrun
-    moved = withhold(Path(PREFIX, "results")) if runs else ""
-    sys.exit(f"{moved}\nError: {error}".lstrip())
-
+loaded = load(workflow, rules, config)
+plan = loaded.plan
 settings = plan.settings
 ENVIRONMENT = str(WORKFLOW_ROOT / "envs/probewise.yaml")
 WORK = "results/intermediate"
+LOGS = loaded.logs
 CONTRASTS = list(plan.design.contrasts)
+FORMER_NAMES = {c.former_name: name for name, c in plan.design.contrasts.items() if c.former_name}
 DESIGN = replace(plan.design, contrasts={})
 HAS_REPLICATES = bool(settings.input.replicate_column)
 NORMALIZED_STUDY = {"study": f"{WORK}/study.npz"} | (
@@ -93,8 +69,13 @@ def verbatim(value):
     return lambda wildcards: value
 
 
+def as_given(paths):
+    """Name the user's files as inputs. `local` keeps a module's `replace_prefix` off them."""
+    return verbatim(local(paths))
+
+
 def user_files(*names):
-    return unpack(verbatim(plan.present(*names)))
+    return unpack(verbatim({name: local(path) for name, path in plan.present(*names).items()}))
 
 
 def cores(megabytes_each):
@@ -134,6 +115,7 @@ def minutes(per_gigabyte, base=5):
 
 
 def question(wildcards):
-    if wildcards.contrast not in CONTRASTS:
-        sys.exit(f'Error: the config has no contrast "{wildcards.contrast}".')
-    return plan.question(wildcards.contrast)
+    name = FORMER_NAMES.get(wildcards.contrast, wildcards.contrast)
+    if name not in plan.design.contrasts:
+        sys.exit(f'Error: the config has no contrast "{name}".')
+    return plan.question(name)

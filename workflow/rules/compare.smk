@@ -19,7 +19,7 @@ rule compare_methods:
         checked=rules.check_inputs.output.checked,
         weights=rules.array_weights.output.weights,
         variance=rules.variance_function.output.variance,
-        arrays=verbatim(plan.files),
+        arrays=as_given(plan.files),
     output:
         table="results/compare/{contrast}/auc.tsv",
         curves="results/compare/{contrast}/roc.tsv",
@@ -27,7 +27,7 @@ rule compare_methods:
         page="results/compare/{contrast}/report.html",
         record=f"{WORK}/records/compare/{{contrast}}.json",
     log:
-        "logs/compare/{contrast}.log",
+        f"{LOGS}/compare/{{contrast}}.log",
     conda:
         ENVIRONMENT
     threads: cores(50)
@@ -35,7 +35,6 @@ rule compare_methods:
         mem_mb=memory(4),
         runtime=minutes(30),
     params:
-        order=order,
         design=DESIGN,
         question=question,
         options=plan.options,

@@ -21,7 +21,7 @@ if plan.simulated:
             arrays=plan.files,
             record=f"{WORK}/records/demo.json",
         log:
-            "logs/simulate_demo.log",
+            f"{LOGS}/simulate_demo.log",
         conda:
             ENVIRONMENT
         threads: 1
@@ -29,7 +29,6 @@ if plan.simulated:
             mem_mb=memory(0),
             runtime=minutes(0),
         params:
-            order=order,
             samples=verbatim(plan.samples),
             seed=settings.seed,
         script:

@@ -6,12 +6,12 @@ if plan.gene_sets:
         """Find the sets' genes. It goes first, to refuse a wrong collection before the fits."""
         input:
             study=TESTED["study"],
-            collections=verbatim(plan.gene_sets),
+            collections=as_given(plan.gene_sets),
         output:
             sets=f"{WORK}/gene_sets.npz",
             record=f"{WORK}/records/gene_sets.json",
         log:
-            "logs/match_gene_sets.log",
+            f"{LOGS}/match_gene_sets.log",
         priority: 10
         conda:
             ENVIRONMENT
@@ -19,8 +19,6 @@ if plan.gene_sets:
         resources:
             mem_mb=memory(2, base=1500),
             runtime=minutes(5),
-        params:
-            order=order,
         script:
             "../../scripts/match_gene_sets.py"
 
@@ -35,7 +33,7 @@ if plan.gene_sets:
             results=f"{WORK}/gene_sets/{{contrast}}.npz",
             record=f"{WORK}/records/gene_sets/{{contrast}}.json",
         log:
-            "logs/test_gene_sets/{contrast}.log",
+            f"{LOGS}/test_gene_sets/{{contrast}}.log",
         conda:
             ENVIRONMENT
         threads: 1
@@ -43,7 +41,6 @@ if plan.gene_sets:
             mem_mb=memory(4),
             runtime=minutes(10),
         params:
-            order=order,
             design=DESIGN,
             question=question,
             trend=settings.tests.trend,

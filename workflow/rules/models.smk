@@ -11,7 +11,7 @@ rule array_weights:
         weights=f"{WORK}/weights.npz",
         record=f"{WORK}/records/array_weights.json",
     log:
-        "logs/array_weights.log",
+        f"{LOGS}/array_weights.log",
     group:
         "fits"
     conda:
@@ -21,7 +21,6 @@ rule array_weights:
         mem_mb=memory(2),
         runtime=minutes(10),
     params:
-        order=order,
         design=DESIGN,
         options=settings.array_weights,
         by=plan.weight_groups,
@@ -40,7 +39,7 @@ rule variance_function:
         variance=f"{WORK}/variance.npz",
         record=f"{WORK}/records/variance_function.json",
     log:
-        "logs/variance_function.log",
+        f"{LOGS}/variance_function.log",
     group:
         "fits"
     conda:
@@ -50,7 +49,6 @@ rule variance_function:
         mem_mb=memory(10 if HAS_REPLICATES else 3),
         runtime=minutes(5),
     params:
-        order=order,
         design=DESIGN,
         options=settings.variance,
     script:
@@ -68,7 +66,7 @@ if HAS_REPLICATES:
             table="results/validation_tests.tsv",
             record=f"{WORK}/records/validation.json",
         log:
-            "logs/validation_tests.log",
+            f"{LOGS}/validation_tests.log",
         conda:
             ENVIRONMENT
         threads: 1
@@ -76,7 +74,6 @@ if HAS_REPLICATES:
             mem_mb=memory(10),
             runtime=minutes(5),
         params:
-            order=order,
             design=DESIGN,
             options=settings.variance,
         script:
@@ -92,7 +89,7 @@ rule fit_priors:
         priors=f"{WORK}/priors.npz",
         record=f"{WORK}/records/priors.json",
     log:
-        "logs/fit_priors.log",
+        f"{LOGS}/fit_priors.log",
     conda:
         ENVIRONMENT
     threads: cores(150)
@@ -100,7 +97,6 @@ rule fit_priors:
         mem_mb=memory(2.5),
         runtime=minutes(20),
     params:
-        order=order,
         design=DESIGN,
         methods=plan.methods,
         options=plan.options,
@@ -123,7 +119,7 @@ rule test_contrast:
         results=f"{WORK}/tests/{{contrast}}.npz",
         record=f"{WORK}/records/tests/{{contrast}}.json",
     log:
-        "logs/test_contrast/{contrast}.log",
+        f"{LOGS}/test_contrast/{{contrast}}.log",
     wildcard_constraints:
         contrast=rf"(?!(?:{ANY_F_TEST})(?:/|\.npz|\.json))[^/]+",
     group:
@@ -135,7 +131,6 @@ rule test_contrast:
         mem_mb=memory(2.5, base=400),
         runtime=minutes(20),
     params:
-        order=order,
         design=DESIGN,
         question=question,
         options=plan.options,

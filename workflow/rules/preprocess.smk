@@ -5,13 +5,12 @@ rule check_inputs:
     """Check the files' headers and the layout."""
     input:
         user_files(*plan.request.paths, "annotation"),
-        after_tidying,
-        arrays=verbatim(plan.files),
+        arrays=as_given(plan.files),
     output:
         checked=f"{WORK}/checked.npz",
         record=f"{WORK}/records/inputs.json",
     log:
-        "logs/check_inputs.log",
+        f"{LOGS}/check_inputs.log",
     conda:
         ENVIRONMENT
     threads: cores(10)
@@ -19,7 +18,6 @@ rule check_inputs:
         mem_mb=memory(0, layout=8, annotation=8, path=0),
         runtime=minutes(1),
     params:
-        order=order,
         request=plan.request,
     script:
         "../../scripts/check_inputs.py"
@@ -28,13 +26,13 @@ rule check_inputs:
 rule read_arrays:
     """Read a batch of arrays, and do what needs no other array: background and loess."""
     input:
-        arrays=lambda wildcards: plan.batches[int(wildcards.batch)],
+        arrays=lambda wildcards: local(plan.batches[int(wildcards.batch)]),
         checked=rules.check_inputs.output.checked,
     output:
         batch=f"{WORK}/batches/{{batch}}.npz",
         record=f"{WORK}/records/read_{{batch}}.json",
     log:
-        "logs/read_arrays/{batch}.log",
+        f"{LOGS}/read_arrays/{{batch}}.log",
     conda:
         ENVIRONMENT
     threads: min(cores(10), 4)
@@ -42,7 +40,6 @@ rule read_arrays:
         mem_mb=memory(2, checked=3),
         runtime=minutes(10),
     params:
-        order=order,
         request=plan.request,
         spread=plan.spread,
     script:
@@ -59,7 +56,7 @@ if plan.spread:
             target=f"{WORK}/target.npz",
             record=f"{WORK}/records/target.json",
         log:
-            "logs/common_target.log",
+            f"{LOGS}/common_target.log",
         conda:
             ENVIRONMENT
         threads: 1
@@ -67,7 +64,6 @@ if plan.spread:
             mem_mb=memory(2.5 / len(BATCHES)),
             runtime=minutes(1),
         params:
-            order=order,
             request=plan.request,
             batches=verbatim(plan.batches),
         script:
@@ -82,7 +78,7 @@ if plan.spread:
             batch=f"{WORK}/normalized/{{batch}}.npz",
             record=f"{WORK}/records/normalized_{{batch}}.json",
         log:
-            "logs/normalize_arrays/{batch}.log",
+            f"{LOGS}/normalize_arrays/{{batch}}.log",
         conda:
             ENVIRONMENT
         threads: 1
@@ -90,7 +86,6 @@ if plan.spread:
             mem_mb=memory(2.5),
             runtime=minutes(10),
         params:
-            order=order,
             request=plan.request,
             arrays=lambda wildcards: plan.batches[int(wildcards.batch)],
         script:
@@ -110,7 +105,7 @@ rule normalize:
         facts=f"{WORK}/facts.npz",
         record=f"{WORK}/records/study.json",
     log:
-        "logs/normalize.log",
+        f"{LOGS}/normalize.log",
     conda:
         ENVIRONMENT
     threads: cores(10)
@@ -118,7 +113,6 @@ rule normalize:
         mem_mb=memory(6, batches=0.25 if plan.spread else 2.5),
         runtime=minutes(10),
     params:
-        order=order,
         request=plan.request,
         samples=plan.samples_to_read,
         spread=plan.spread,

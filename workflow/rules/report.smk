@@ -11,7 +11,7 @@ rule assess_arrays:
         quality=f"{WORK}/quality.npz",
         record=f"{WORK}/records/quality.json",
     log:
-        "logs/assess_arrays.log",
+        f"{LOGS}/assess_arrays.log",
     group:
         "fits"
     conda:
@@ -21,7 +21,6 @@ rule assess_arrays:
         mem_mb=memory(2),
         runtime=minutes(5),
     params:
-        order=order,
         design=DESIGN,
         # For the dates in their headers. As inputs they would count towards the job's memory.
         cel_files=verbatim(plan.files if settings.input.format == "affymetrix" else []),
@@ -47,7 +46,7 @@ rule draw_study:
         saved=f"{WORK}/figures.npz",
         record=f"{WORK}/records/figures.json",
     log:
-        "logs/draw_study.log",
+        f"{LOGS}/draw_study.log",
     conda:
         ENVIRONMENT
     threads: 1
@@ -55,7 +54,6 @@ rule draw_study:
         mem_mb=memory(2),
         runtime=minutes(5),
     params:
-        order=order,
         formats=settings.report.figure_formats,
     script:
         "../../scripts/draw_study.py"
@@ -76,7 +74,7 @@ rule draw_contrast:
         saved=f"{WORK}/figures/{{contrast}}.npz",
         record=f"{WORK}/records/figures/{{contrast}}.json",
     log:
-        "logs/draw_contrast/{contrast}.log",
+        f"{LOGS}/draw_contrast/{{contrast}}.log",
     group:
         "contrast"
     conda:
@@ -86,7 +84,6 @@ rule draw_contrast:
         mem_mb=memory(2),
         runtime=minutes(5),
     params:
-        order=order,
         design=DESIGN,
         fdr=settings.tests.fdr,
         formats=settings.report.figure_formats,
@@ -132,7 +129,7 @@ rule write_report:
         provenance="results/provenance.json",
         record=f"{WORK}/records/report.json",
     log:
-        "logs/write_report.log",
+        f"{LOGS}/write_report.log",
     conda:
         ENVIRONMENT
     threads: 1
@@ -140,9 +137,8 @@ rule write_report:
         mem_mb=memory(3),
         runtime=minutes(5),
     params:
-        order=order,
         plan=plan,
-        config=verbatim(resolved),
+        config=verbatim(loaded.config),
     script:
         "../../scripts/write_report.py"
 
@@ -157,7 +153,7 @@ rule export:
         file="results/results.{kind}",
         record=f"{WORK}/records/export_{{kind}}.json",
     log:
-        "logs/export_{kind}.log",
+        f"{LOGS}/export_{{kind}}.log",
     conda:
         ENVIRONMENT
     threads: 1
@@ -165,7 +161,6 @@ rule export:
         mem_mb=memory(5),
         runtime=minutes(30),
     params:
-        order=order,
         contrasts=CONTRASTS,
         sheet=verbatim(plan.sheet),
         listed=lambda wildcards: wildcards.kind in settings.export,

@@ -2,6 +2,7 @@
 
 
 from probewise.reproduce.schedule import share_of, shares
+from probewise.stages.reruns.library import library_digest
 
 REPLICATES = settings.reproduce.replicates
 
@@ -17,7 +18,7 @@ rule simulate_paper:
     output:
         draws=f"{WORK}/reproduce/share_{{batch}}.npz",
     log:
-        "logs/reproduce/share_{batch}.log",
+        f"{LOGS}/reproduce/share_{{batch}}.log",
     conda:
         ENVIRONMENT
     threads: 1
@@ -42,7 +43,7 @@ rule tabulate_papers:
         figures=update(directory("results/reproduce/figures")),
         failures=f"{WORK}/reproduce/failures.json",
     log:
-        "logs/reproduce/tabulate.log",
+        f"{LOGS}/reproduce/tabulate.log",
     conda:
         ENVIRONMENT
     threads: 1
@@ -60,7 +61,7 @@ rule judge_papers:
     output:
         record=f"{WORK}/reproduce/verdict.json",
     log:
-        "logs/reproduce/judge.log",
+        f"{LOGS}/reproduce/judge.log",
     conda:
         ENVIRONMENT
     threads: 1

@@ -5,12 +5,12 @@ import gc
 import sys
 import threading
 from collections.abc import Sequence
-from contextlib import nullcontext
-from pathlib import Path
+from contextlib import ExitStack, nullcontext
 
 from probewise import SNAKEFILE, InputError, __version__
-from probewise.cli import console, init, launch, warm
+from probewise.cli import console, home, init, launch, warm
 from probewise.cli.profile import with_slurm_profile
+from probewise.stages import snakemake_internals as internals
 
 _RUN_HELP = """usage: probewise run [TARGET ...] [SNAKEMAKE OPTION ...]
 
@@ -31,28 +31,6 @@ Every option goes to Snakemake (see `snakemake --help`), for example:
   --verbose             show Snakemake's own output, which otherwise goes to logs/snakemake.log
 """
 _TARGETS = ("all", "demo", "reproduce", "compare")
-_RUNS_NO_JOB = (
-    "dryrun",
-    "unlock",
-    "dag",
-    "rulegraph",
-    "filegraph",
-    "summary",
-    "lint",
-    "touch",
-    "list_",
-    "delete_",
-    "d3dag",
-    "detailed_summary",
-    "print_compilation",
-    "archive",
-    "containerize",
-    "generate_unit_tests",
-    "cleanup_",
-    "conda_cleanup_envs",
-    "conda_create_envs_only",
-    "container_cleanup_images",
-)
 _SHAPE_SNAKEMAKES_OUTPUT = {
     "verbose",
     "quiet",
@@ -65,6 +43,14 @@ _SHAPE_SNAKEMAKES_OUTPUT = {
     "edit_notebook",
     "draft_notebook",
 }
+_DEFAULTS = (
+    *("--snakefile", SNAKEFILE, "--rerun-incomplete"),
+    # It suits a graph this simple, and starts no solver between jobs.
+    *("--scheduler", "greedy"),
+    # The receipts hold checksums, so Snakemake need not read each input again for each output.
+    *("--max-checksum-file-size", "0"),
+)
+_LEAST_JOBS_WEIGHED = 8
 _INTERRUPTED = 130
 
 
@@ -115,36 +101,48 @@ def run(arguments: list[str]) -> None:
     if {"-h", "--help"} & set(arguments):
         print(_RUN_HELP, end="")
         return
-    with warm.starter() as starter:
-        _run_snakemake(arguments, starter)
+    with ExitStack() as stack:
+        # The earlier it starts, the more it has imported when the first job comes.
+        starter = stack.enter_context(warm.starter()) if warm.is_surely_needed(arguments) else None
+        parser, options = _parse(arguments)
+        if not starter and internals.runs_jobs(options) and internals.runs_locally(options):
+            starter = stack.enter_context(warm.starter())
+        if starter:
+            stack.enter_context(internals.scripts_run_by(starter.take))
+        _run_snakemake(parser, options)
 
 
-def _run_snakemake(arguments: list[str], starter: warm.Starter | None) -> None:
+def _parse(arguments: list[str]) -> tuple[argparse.ArgumentParser, argparse.Namespace]:
     # Start-up makes millions of objects that all stay; collecting among them only costs time.
     gc.set_threshold(200_000)
-    from snakemake.cli import args_to_api, parse_args
-    from snakemake.exceptions import print_exception
+    internals.check_version()
     from snakemake.utils import available_cpu_count
 
-    # The greedy scheduler suits a graph this small, and starts no solver between jobs.
-    defaults = ["--snakefile", SNAKEFILE, "--scheduler", "greedy", "--rerun-incomplete"]
+    parse_args, _ = internals.command_line()
     try:
-        parser, options = parse_args(defaults + _targets_first(with_slurm_profile(arguments)))
+        parser, options = parse_args([*_DEFAULTS, *_targets_first(with_slurm_profile(arguments))])
     except Exception as error:
         raise InputError(f"Snakemake cannot use these arguments: {error}") from None
     if options.cores is None and options.jobs is None:
         options.cores = available_cpu_count()
-    asked = {name for name, value in vars(options).items() if value}
-    if options.quiet is not None:  # A bare --quiet is an empty set.
-        asked.add("quiet")
-    runs_jobs = not any(name.startswith(_RUNS_NO_JOB) for name in asked)
-    is_quiet = runs_jobs and not asked & _SHAPE_SNAKEMAKES_OUTPUT
-    folder = Path(options.directory or ".")
-    with launch.running(folder, exclusive=not options.dryrun) as this_run:
+    if options.executor in ("dryrun", "touch"):
+        setattr(options, options.executor, True)
+    # The scheduler weighs every waiting job each time that one ends, unless it takes a sample.
+    if options.scheduler_subsample is None:
+        options.scheduler_subsample = max(options.jobs or options.cores, _LEAST_JOBS_WEIGHED)
+    return parser, options
+
+
+def _run_snakemake(parser: argparse.ArgumentParser, options: argparse.Namespace) -> None:
+    from snakemake.exceptions import print_exception
+
+    _, args_to_api = internals.command_line()
+    runs_jobs = internals.runs_jobs(options)
+    is_quiet = runs_jobs and not internals.options_set(options) & _SHAPE_SNAKEMAKES_OUTPUT
+    with launch.running(options) as this_run, home.stand_in(this_run.folder):
         this_run.check_config_files(options.configfile or [], runs_jobs)
         with (
             this_run.telling_of_moves(),
-            starter.serving_snakemake() if starter else nullcontext(),
             console.quiet(this_run.folder) if is_quiet else nullcontext() as progress,
         ):
             try:

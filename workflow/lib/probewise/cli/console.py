@@ -11,6 +11,7 @@ from pathlib import Path
 
 from probewise.cli import bar
 from probewise.cli.progress import Progress
+from probewise.stages.snakemake_internals import LOGGER
 
 LOG = "logs/snakemake.log"
 _SECONDS_PER_FRAME = 0.2
@@ -34,7 +35,7 @@ def quiet(folder: Path) -> Iterator[Progress | None]:
         progress = Progress(screen, bar.is_terminal(screen))
         for descriptor in (1, 2):
             stack.enter_context(_redirected(descriptor, log.fileno()))
-        logger = logging.getLogger("snakemake.logging")
+        logger = logging.getLogger(LOGGER)
         logger.addFilter(progress)
         stack.callback(logger.removeFilter, progress)
         if progress.terminal:

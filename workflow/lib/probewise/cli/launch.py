@@ -2,17 +2,21 @@
 
 import fcntl
 import json
+import os
 import shutil
+import subprocess
 import sys
 import time
+from argparse import Namespace
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import chdir, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from probewise.cli import console
 from probewise.cli.progress import Progress
-from probewise.errors import CAUSE_MARK, InputError, counted
+from probewise.errors import CAUSE_MARK, InputError, counted, listed
+from probewise.stages import snakemake_internals as internals
 
 
 @dataclass(frozen=True)
@@ -25,34 +29,46 @@ class Run:
         from probewise.formats.settings import read_settings
         from probewise.formats.source import encoding_of, read_bytes
 
-        try:
-            for path in paths:
+        for path in paths:
+            try:
                 read_settings(Path(path))
                 if encoding_of(read_bytes(path)) != "utf-8":
                     raise InputError(
                         f"{path}: Snakemake reads a --configfile only as UTF-8. Save it as that."
                     )
-        except InputError:
-            from probewise.stages.reruns.aside import withhold
+            except InputError:
+                # A mistyped name says nothing about the study whose results are here.
+                if runs_jobs and Path(path).is_file():
+                    self._withhold_results()
+                raise
 
-            if runs_jobs and (moved := withhold(self.folder / "results")):
+    def _withhold_results(self) -> None:
+        from probewise.stages.reruns.aside import Aside
+        from probewise.stages.reruns.folders import Folders
+
+        with chdir(self.folder):
+            if moved := Aside(Folders()).withhold():
                 print(moved, file=sys.stderr)
-            raise
 
     @contextmanager
     def telling_of_moves(self) -> Iterator[None]:
         """Say which results the block moved aside, however it ends."""
-        said = ""
+        from probewise.stages.reruns.aside import LOG
+
+        def logs() -> dict[Path, bytes]:
+            return {log: log.read_bytes() for log in sorted((self.folder / "logs").rglob(LOG))}
+
+        before, said = logs(), ""
         try:
             yield
         except SystemExit as refusal:
             said = str(refusal.code)
             raise
         finally:
-            log = self.folder / "logs/outdated.log"
-            is_new = log.exists() and log.stat().st_mtime >= self.started
-            if is_new and (moved := log.read_text("utf-8").strip()) not in said:
-                print(moved, flush=True)
+            for log, text in logs().items():
+                moved = text.removeprefix(before.get(log, b"")).decode(errors="replace").strip()
+                if moved not in said:
+                    print(moved, flush=True)
 
     def cause(self, progress: Progress | None = None) -> str:
         """Return what this run's failed jobs told the user, or where to look."""
@@ -92,6 +108,11 @@ class Run:
                     f"{counted(len(poor), 'poor array')}, down-weighted: {', '.join(poor)}"
                 )
             lines += [f"Warning: {text}" for text in summary["warnings"]]
+            if changed := self._inputs_changed():
+                lines.append(
+                    f"Warning: {listed(changed)} changed during the run. These results are from "
+                    "before that change; run again."
+                )
             lines.append(
                 f"Report{' (simulated data)' * summary['simulated']}: {results / 'report.html'}"
             )
@@ -99,16 +120,24 @@ class Run:
             lines += [f"Report: {page}" for page in sorted((results / target).rglob("report.html"))]
         return "".join(f"\n{line}" for line in lines) + "\n" * bool(lines)
 
+    def _inputs_changed(self) -> list[str]:
+        from probewise.stages.reruns.checksums import checksums
+
+        with suppress(FileNotFoundError), chdir(self.folder):
+            used = json.loads(Path("results/provenance.json").read_bytes())["sha256"]
+            return [path for path, now in checksums(used).items() if now != used[path]]
+        return []
+
 
 @contextmanager
-def running(folder: Path, exclusive: bool) -> Iterator[Run]:
+def running(options: Namespace) -> Iterator[Run]:
     """Hold a lock that the system frees when this process dies.
 
     Snakemake's own lock outlives a killed run. A marker that nobody holds shows that this has
     happened, so that its lock can be cleared safely.
     """
-    run = Run(folder.absolute(), time.time() - 0.01)
-    if not exclusive:
+    run = Run(Path(options.directory or ".").absolute(), time.time() - 0.01)
+    if internals.only_looks(options):
         yield run
         return
     marker = run.folder / ".snakemake/probewise.running"
@@ -128,8 +157,16 @@ def running(folder: Path, exclusive: bool) -> Iterator[Run]:
                 raise InputError(f"Another probewise run is working in {run.folder}.") from None
             if was_left:
                 print("The last run here was killed; resuming it.", file=sys.stderr)
-                shutil.rmtree(marker.with_name("locks"), ignore_errors=True)
+                _unlock(run.folder, options)
         try:
             yield run
         finally:
             marker.unlink(missing_ok=True)
+
+
+def _unlock(folder: Path, options: Namespace) -> None:
+    shutil.rmtree(internals.lock_folder(folder), ignore_errors=True)
+    if database := internals.database_options(options):
+        # With an empty Snakefile, as the study's may not load.
+        unlock = ["--unlock", "--snakefile", os.devnull, "--directory", str(folder), *database]
+        subprocess.run([sys.executable, "-m", "snakemake", *unlock], capture_output=True)

@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 from probewise import WORKFLOW_ROOT
+from probewise.stages import snakemake_internals as internals
 
 
 def with_slurm_profile(arguments: list[str]) -> list[str]:
@@ -18,12 +19,10 @@ def with_slurm_profile(arguments: list[str]) -> list[str]:
 
 
 def _slurm_profile() -> Path:
-    from snakemake.cli import get_profile_dir
-    from snakemake.common import get_appdirs
-
-    places = [Path.cwd(), Path(get_appdirs().user_config_dir), Path(get_appdirs().site_config_dir)]
+    folders = internals.user_folders()
+    places = [Path.cwd(), Path(folders.user_config_dir), Path(folders.site_config_dir)]
     for place in places:
-        if get_profile_dir(str(place / "slurm")):
+        if internals.is_profile(place / "slurm"):
             print(f"--profile slurm is the one in {place}, not probewise's own.", file=sys.stderr)
             return place / "slurm"
     print(

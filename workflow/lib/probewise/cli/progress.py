@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, TextIO
 
 from probewise.cli import bar
+from probewise.stages.snakemake_internals import STOPPING, UP_TO_DATE
 
 _STAGES = {
     "simulate_demo": "Simulating the study",
@@ -33,7 +34,6 @@ _STAGES = {
     "tabulate_papers": "Tabulating the simulations",
     "judge_papers": "Comparing with the papers",
 }
-_STOPPING = ("Terminating processes on user request", "Will exit after finishing")
 
 
 @dataclass(frozen=True)
@@ -75,8 +75,8 @@ class Progress:
                 self.failures[job["jobid"]] = Failure(job["rule_name"], job["log"])
         elif record.levelno >= logging.ERROR:
             self.errors.append(text)
-        self.up_to_date |= text.startswith("Nothing to be done")
-        self.stopped |= text.startswith(_STOPPING)
+        self.up_to_date |= text.startswith(UP_TO_DATE)
+        self.stopped |= text.startswith(STOPPING)
         # A copy, because jobs report from threads of their own.
         self.step = next(iter(self.running.copy().values()), self.step)
         return True

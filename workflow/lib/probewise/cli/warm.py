@@ -9,6 +9,7 @@ import gc
 import importlib
 import json
 import os
+import re
 import runpy
 import select
 import signal
@@ -46,7 +47,10 @@ _MODULES = (
     "probewise.report.page",
 )
 """In the order in which the jobs need them."""
-_OWN_SURROUNDINGS = ("conda_env", "container_img", "env_modules", "shadow_dir", "bench_record")
+_KEEP_JOBS_LOCAL = {
+    *("--cores", "-c", "--jobs", "-j", "--config", "-C", "--configfile", "--configfiles"),
+    *("--directory", "-d", "--keep-going", "-k", "--forceall", "-F", "--quiet", "--verbose"),
+}
 
 
 @dataclass(frozen=True)
@@ -69,29 +73,21 @@ class Starter:
                 return None
             return int(replies.readline() or -signal.SIGKILL)
 
-    @contextmanager
-    def serving_snakemake(self) -> Iterator[None]:
-        """Take over our own scripts, unless a job has surroundings that Snakemake must set up."""
-        from snakemake.script import PythonScript
+    def take(self, source: Path, script: str, temporary: str) -> bool:
+        """Run a job if its script is one of ours, and fail as Snakemake's own call would."""
+        status = self.run(script, temporary) if WORKFLOW_ROOT in source.resolve().parents else None
+        if status:
+            raise subprocess.CalledProcessError(status, f"python {script}")
+        return status is not None
 
-        usual = PythonScript.execute_script
 
-        def execute(job: Any, script: str, edit: bool = False) -> None:
-            plain = not any(getattr(job, name, True) for name in _OWN_SURROUNDINGS)
-            ours = (
-                plain and job.is_local and WORKFLOW_ROOT in Path(job.local_path).resolve().parents
-            )
-            status = self.run(script, job.resources.get("tmpdir") or "") if ours else None
-            if status is None:
-                usual(job, script, edit)
-            elif status:
-                raise subprocess.CalledProcessError(status, f"python {script}")
-
-        PythonScript.execute_script = execute
-        try:
-            yield
-        finally:
-            PythonScript.execute_script = usual
+def is_surely_needed(arguments: list[str]) -> bool:
+    """Say whether jobs will run here, as far as that shows before Snakemake has been imported."""
+    options = {re.sub(r"=.*|(?<=^-[cj])\d+", "", word) for word in arguments if word[:1] == "-"}
+    has_profile = "SNAKEMAKE_PROFILE" in os.environ or any(
+        Path(folder).exists() for folder in ("default", "profiles/default")
+    )
+    return options <= _KEEP_JOBS_LOCAL and not has_profile
 
 
 @contextmanager

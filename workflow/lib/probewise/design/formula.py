@@ -1,7 +1,7 @@
 """One-channel designs, from a model formula over the columns of the sample sheet."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,8 @@ class _Model:
     """The formula's variables, under the formula's spelling of their names."""
     coding: Coding
     matrix: Matrix
+    mean_rows: dict[object, Vector] = field(default_factory=dict)
+    """Those worked out so far: many contrasts share few levels."""
 
     def levels(self, variable: str) -> list[str] | None:
         column = self.frame[variable]
@@ -55,6 +57,8 @@ class _Model:
 
     def mean_row(self, fixed: dict[str, Any], varied: list[str]) -> Vector:
         """Return the design's row at `fixed`, averaged evenly over the levels of `varied`."""
+        if (key := (*fixed.items(), *varied)) in self.mean_rows:
+            return self.mean_rows[key]
         choices = {}
         for name, column in self.frame.items():
             levels = self.levels(name) or [column.mean()]
@@ -63,7 +67,7 @@ class _Model:
             )
         grid = pd.DataFrame(itertools.product(*choices.values()), columns=list(choices))
         grid = grid.astype(self.frame.dtypes.to_dict())
-        return np.asarray(self.coding.rows(grid).mean(axis=0))
+        return self.mean_rows.setdefault(key, np.asarray(self.coding.rows(grid).mean(axis=0)))
 
     def main_factor(self) -> str | None:
         """Return `group` if the formula has it, else its last categorical variable."""

@@ -1,15 +1,15 @@
 """A design and its contrasts, whichever way they were specified."""
 
 import re
-import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from probewise.config.settings import ContrastSettings
 from probewise.core import notes
 from probewise.core.arrays import Matrix, Vector
+from probewise.design.names import default_names, file_names
 from probewise.errors import InputError, did_you_mean, listed, raise_all
 
 
@@ -20,6 +20,8 @@ class Contrast:
     """Each a weight for every column of the design."""
     joint: bool
     """Whether the parts are put to one F-test. Otherwise there is one."""
+    former_name: str | None = None
+    """A name that earlier releases gave it, and that targets may still use."""
 
     @property
     def vector(self) -> list[float] | None:
@@ -85,12 +87,6 @@ def from_coefficients(spec: ContrastSettings, columns: list[str], where: str) ->
     return " ".join(parts).removeprefix("+ "), vector
 
 
-def safe_name(name: str) -> str:
-    """Return a name that any file system and shell takes as it is."""
-    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    return re.sub(r"[^A-Za-z0-9_.+-]+", "_", letters).lstrip("._+-").rstrip(".")[:80] or "contrast"
-
-
 Resolver = Callable[[ContrastSettings, str], tuple[str, Matrix]]
 """From a contrast's settings to its description, and its vector or (for an F-test) its rows."""
 
@@ -98,17 +94,20 @@ Resolver = Callable[[ContrastSettings, str], tuple[str, Matrix]]
 def resolve_contrasts(
     specs: dict[str, ContrastSettings], resolve: Resolver, announce: bool
 ) -> dict[str, Contrast]:
-    """Resolve every contrast under a safe, distinct name, and report all that fail at once."""
+    """Resolve every contrast under a safe, distinct name, and report all that fail at once.
+
+    `announce` says that the names are the user's, who is told of any change to them.
+    """
+    plain = file_names(specs)
+    names = plain if announce else default_names(specs)
     contrasts: dict[str, Contrast] = {}
     problems = []
-    for given in specs:
-        name = stem = safe_name(given)
-        while name.lower() in map(str.lower, contrasts):
-            name = f"{stem}_{len(contrasts) + 1}" if name == stem else name + "_"
-        if announce and name != given:
+    for given, name in names.items():
+        former = plain[given] if name != plain[given] else None
+        if former or (announce and name != given):
             notes.tell(f'The results of the contrast "{given}" are filed under "{name}".')
         try:
-            contrasts[name] = _contrast([given], specs, resolve)
+            contrasts[name] = replace(_contrast([given], specs, resolve), former_name=former)
         except InputError as error:
             problems.append(str(error))
     raise_all(problems)

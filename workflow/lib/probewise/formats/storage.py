@@ -17,11 +17,12 @@ from probewise.formats.output import Target, atomic
 Stored = TypeVar("Stored")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Identity:
     """What an intermediate was made from."""
 
-    library: str
+    key: str
+    """Of the job that made it, which stands for the settings and the library."""
     arrays: list[str]
     """In the order of its columns."""
     checksums: dict[str, str]
@@ -54,10 +55,12 @@ def save(content: Any, path: Target, identity: Identity | None = None) -> None:
 
 
 def identity_of(path: Target) -> Identity | None:
-    with np.load(path) as arrays:
-        return (
-            Identity(**json.loads(arrays["identity"].tobytes())) if "identity" in arrays else None
-        )
+    """Return None for a file that is damaged, or that another version wrote."""
+    try:
+        with Path(path).open("rb") as file, np.load(file) as arrays:
+            return Identity(**json.loads(arrays["identity"].tobytes()))
+    except (EOFError, KeyError, TypeError, ValueError, zipfile.BadZipFile):
+        return None
 
 
 def _left_on_disk(path: Target, name: str) -> OnDisk | None:

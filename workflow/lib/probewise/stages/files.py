@@ -1,17 +1,21 @@
-"""A job's intermediates, each checked for the arrays that it was made from, and its receipt."""
+"""A job's intermediates, each checked for what it was made from, and its receipt."""
 
+import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
+from probewise.core import notes, parallel
 from probewise.core.notes import Note
-from probewise.errors import InputError
+from probewise.errors import InputError, listed
 from probewise.formats import storage
 from probewise.formats.output import read_json, write_json
+from probewise.formats.source import sha256
 from probewise.formats.storage import Identity
 from probewise.models.study import Study
 from probewise.stages.reruns.checksums import checksums
-from probewise.stages.reruns.receipts import Order, Receipt, results_folder
+from probewise.stages.reruns.folders import is_private
+from probewise.stages.reruns.receipts import CONTEXT, JobContext, Receipt, read_receipt
 
 Stored = TypeVar("Stored")
 
@@ -19,30 +23,52 @@ Stored = TypeVar("Stored")
 class Files:
     def __init__(self, snakemake: Any) -> None:
         self.inputs, self.record = snakemake.input, str(snakemake.output.get("record", ""))
-        self.order: Order | None = snakemake.params.get("order")
-        self.results = results_folder(self.record)
-        self.receipt = Receipt([])
+        self._rule, self._context = snakemake.rule, snakemake.params.get(CONTEXT)
         self.checksums: dict[str, str] = {}
         """Of the user's files behind this job: those it reads, and those its intermediates name."""
-        if self.order:
-            private = self.results / "intermediate"
-            given = [str(path) for path in self.inputs if private not in Path(path).parents]
-            self.receipt.checksums = checksums(given)
-            self.checksums |= self.receipt.checksums
-            self.claim(*map(Path, snakemake.output))
+        if not self._context:
+            return
+        analysis = self.context.analysis
+        given = [str(p) for p in self.inputs if not is_private(analysis.folders.name_of(p) or "")]
+        self._read = checksums(path for path in given if path not in analysis.loaded)
+        at_start = self._read | analysis.loaded
+        self.checksums |= {path: at_start[path] for path in given if path in at_start}
+        earlier = read_receipt(self.context.receipt) or Receipt()
+        self._receipt = Receipt(first_output=str(snakemake.output[0]), outputs=earlier.outputs)
+        self._list(*map(Path, snakemake.output))
 
-    def claim(self, *paths: Path) -> None:
-        """Put files on the receipt, before they are written."""
-        self.receipt.outputs += [
-            str(path.relative_to(self.results)) for path in paths if self.results in path.parents
-        ]
-        self.receipt.write(self.record)
+    @property
+    def context(self) -> JobContext:
+        if not isinstance(self._context, JobContext):
+            raise InputError(
+                f"The rule {self._rule} has no receipt. Declare it before `track_rules` in "
+                "workflow/Snakefile."
+            )
+        return self._context
+
+    @property
+    def results(self) -> Path:
+        return self.context.analysis.folders.results
+
+    def claim(self, path: Path) -> None:
+        """Announce a file that the rule does not declare, such as a figure, before writing it."""
+        folders = self.context.analysis.folders
+        if path.is_file() and (name := folders.name_of(path)) and name not in self._receipt.outputs:
+            from probewise.stages.reruns.aside import Aside  # Slow to import, and rarely needed.
+
+            notes.progress(Aside(folders).in_the_way(path))
+        self._list(path)
+
+    def _list(self, *paths: Path) -> None:
+        names = filter(None, map(self.context.analysis.folders.name_of, paths))
+        self._receipt.outputs = list(dict.fromkeys([*self._receipt.outputs, *names]))
+        self._receipt.write(self.context.receipt)
 
     def save(self, content: object, path: str, arrays: list[str] | None = None) -> None:
         """Store an intermediate: by default, one that has the study's arrays."""
-        assert self.order
-        arrays = self.order.arrays if arrays is None else arrays
-        storage.save(content, path, Identity(self.order.library, arrays, self.checksums))
+        arrays = self.context.analysis.arrays if arrays is None else arrays
+        identity = Identity(key=self.context.key, arrays=arrays, checksums=self.checksums)
+        storage.save(content, path, identity)
 
     def load(
         self,
@@ -63,17 +89,18 @@ class Files:
         )
 
     def verify(self, path: str, arrays: list[str] | None = None) -> None:
-        assert self.order
-        arrays, found = self.order.arrays if arrays is None else arrays, storage.identity_of(path)
+        arrays = self.context.analysis.arrays if arrays is None else arrays
+        found = storage.identity_of(path)
         if not (
             found
-            and (found.library, found.arrays) == (self.order.library, arrays)
+            and (found.key, found.arrays) == (self.context.input_keys.get(path), arrays)
             and all(self.checksums.get(file, own) == own for file, own in found.checksums.items())
         ):
             Path(path).unlink()
             raise InputError(
-                f"{path}: was made from other arrays, or by another version of probewise. Did an "
-                "input change during the run? The file has been removed; run again."
+                f"{path}: was made from other arrays or settings, or by another version of "
+                "probewise. Did an input or the config change during the run? The file has been "
+                "removed; run again."
             )
         self.checksums |= found.checksums
 
@@ -89,20 +116,28 @@ class Files:
     def study(self) -> tuple[Study, Study | None]:
         """Load the inputs `study` and, if the job has them, `probes`."""
         # Probes that stay on disk are read from their batches.
-        for path, arrays in zip(
-            self.inputs.get("normalized", ()),
-            self.order.batches if self.order else (),
-            strict=False,
-        ):
+        batches = self.context.analysis.batches
+        for path, arrays in zip(self.inputs.get("normalized", ()), batches, strict=False):
             self.verify(path, arrays)
         return self.load(self.inputs.study, Study), self.optional("probes", Study)
 
-    def finish(self, notes: list[Note]) -> None:
+    def finish(self, told: list[Note]) -> None:
         if self.record:
-            write_json(notes, self.record)
-        if self.order:
-            self.receipt.key = self.order.key
-            self.receipt.write(self.record)
+            write_json(told, self.record)
+        if not self._context:
+            return
+        now = checksums(self._read)
+        if changed := [path for path, was in self._read.items() if now.get(path) != was]:
+            raise InputError(f"{listed(changed)} changed while it was being read. Run again.")
+        receipt = self._receipt
+        paths = {name: path for name in receipt.outputs if (path := self.results / name).is_file()}
+        public = [name for name in paths if not is_private(name)]
+        digests = parallel.each(sha256, [paths[name] for name in public])
+        receipt.output_sizes = {name: path.stat().st_size for name, path in paths.items()}
+        receipt.output_checksums = dict(zip(public, digests, strict=True))
+        receipt.key, receipt.checksums = self.context.key, self.checksums
+        receipt.finished = time.time()
+        receipt.write(self.context.receipt)
 
 
 def read_notes(records: list[str]) -> Iterator[Note]:

@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import os
 import re
 import resource
 import sys
@@ -13,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from probewise import __version__
 from probewise.core import notes, parallel
 from probewise.errors import CAUSE_MARK, InputError
 from probewise.stages import USUAL_THRESHOLD
@@ -30,7 +32,8 @@ def job(snakemake: Any, sort_notes: bool = False) -> Iterator[Files]:
     # Once it has seen so large a block freed, glibc reuses smaller ones instead of returning
     # them to the system, whose fresh pages cost numpy's temporaries more than their arithmetic.
     np.empty(_REUSED_BYTES, np.uint8)
-    handler = logging.FileHandler(snakemake.log[0], "w", encoding="utf-8")
+    log = snakemake.log[0] if snakemake.log else os.devnull
+    handler = logging.FileHandler(log, "w", encoding="utf-8")
     handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%H:%M:%S"))
     logging.raiseExceptions = False  # A full disk is reported once, below.
     notes.log.addHandler(handler)
@@ -40,13 +43,16 @@ def job(snakemake: Any, sort_notes: bool = False) -> Iterator[Files]:
         notes.progress(f"{snakemake.rule} started on {snakemake.threads} thread(s)")
         with parallel.threads(snakemake.threads), notes.collect() as collected:
             yield (files := Files(snakemake))
-        files.finish(sorted(collected, key=str) if sort_notes else collected)
+            files.finish(sorted(collected, key=str) if sort_notes else collected)
     except (InputError, OSError, MemoryError) as error:
         cause = _cause(error, snakemake.rule)
         notes.log.error("%s%s", CAUSE_MARK, cause)
         sys.exit(f"Error: {cause}")
     except Exception:
-        notes.log.exception("This is a fault in probewise. Please report it, with this log.")
+        notes.log.exception(
+            f"This is a fault in probewise {__version__}. Please report it, with this log, the "
+            "config, the sample sheet and the first lines of the input."
+        )
         raise
     notes.progress(f"Finished in {time.perf_counter() - started:.2f} s, peak memory {peak_mb()} MB")
 

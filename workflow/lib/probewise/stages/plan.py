@@ -19,6 +19,7 @@ from probewise.formats.matrix import header_cells
 from probewise.formats.sdrf import factors
 from probewise.formats.settings import read_settings
 from probewise.formats.sheet import read_sheet
+from probewise.formats.source import sha256
 from probewise.models.methods import METHODS
 from probewise.models.methods.method import Options
 from probewise.stages import inputs
@@ -35,11 +36,13 @@ MOST_IN_MEMORY = 50
 """With more arrays, they are normalised batch by batch and their probes stay on disk."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Plan:
     settings: Settings
     request: Request
     sheet: dict[str, list[str]]
+    sheet_checksum: str
+    """Of the file as it was read, which a user may edit while the jobs run."""
     files: list[str]
     """One per sample; none for a matrix."""
     paths: dict[str, str]
@@ -170,6 +173,7 @@ def make_plan(config: Config, files_must_exist: bool = True, absolute: bool = Fa
             problems.append(str(error))
             return None
 
+    sheet_checksum = sha256(paths["samples"])
     with notes.collect() as collected:
         sheet = _sheet(paths["samples"], named.get("path"), settings.design.formula)
         problems += sheet.gaps("sample") + sheet.repeats("sample", sheet.samples)
@@ -195,8 +199,21 @@ def make_plan(config: Config, files_must_exist: bool = True, absolute: bool = Fa
     ]
     raise_all(problems)
     assert files is not None and design is not None and methods is not None
-    facts = design, two_colour, groups, methods, has_probes, simulated
-    return Plan(settings, request, sheet.columns, files, paths, *facts, collected)
+    return Plan(
+        settings=settings,
+        request=request,
+        sheet=sheet.columns,
+        sheet_checksum=sheet_checksum,
+        files=files,
+        paths=paths,
+        design=design,
+        two_colour=two_colour,
+        weight_groups=groups,
+        methods=methods,
+        has_probes=has_probes,
+        simulated=simulated,
+        notes=collected,
+    )
 
 
 def _path(base: Path, name: str) -> str:

@@ -1,4 +1,4 @@
-"""The inputs' checksums, without reading a file again while it stays as it is."""
+"""Checksums, without reading a file again while it stays as it is."""
 
 import json
 import os
@@ -24,10 +24,10 @@ def _signature(path: str) -> list[int] | None:
 
 def checksums(paths: Iterable[str]) -> dict[str, str]:
     """Return the SHA-256 of those files that exist."""
+    now = {path: _signature(path) for path in map(str, paths) if Path(path).is_file()}
     known = {}
     with suppress(OSError, ValueError):
-        known = json.loads(_MEMORY.read_bytes())
-    now = {path: _signature(path) for path in map(str, paths) if Path(path).is_file()}
+        known = json.loads(_MEMORY.read_bytes()) if now else {}
     changed = [path for path in now if not now[path] or known.get(path, [None])[0] != now[path]]
     for path, checksum in zip(changed, parallel.each(sha256, changed), strict=True):
         known[path] = [now[path], checksum]

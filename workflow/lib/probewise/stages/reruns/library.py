@@ -28,6 +28,7 @@ def library_digest() -> str:
     """Return a checksum of probewise's own source, and of the versions that it runs on."""
     root, package = probewise.WORKFLOW_ROOT, Path(probewise.__file__).parent
     digest = hashlib.sha256(repr(versions()).encode())
+    digest.update((root / "workflow/Snakefile").read_bytes())
     for folder in (package, root / "scripts", root / "workflow/rules", root / "workflow/schemas"):
         for path in sorted(folder.rglob("*")):
             if path.suffix in _SOURCES:

@@ -1,51 +1,69 @@
-"""Which files in results/ no longer follow from the plan, the inputs and the library."""
+"""Which receipts still hold, and which files are no longer as their jobs left them."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 from probewise.stages.reruns.checksums import checksums
-from probewise.stages.reruns.receipts import SUFFIX, Job, Receipt, read_receipts
-from probewise.stages.reruns.unreceipted import unreceipted_results
+from probewise.stages.reruns.folders import is_private
+from probewise.stages.reruns.planned import PlannedJob, PlannedJobs
+from probewise.stages.reruns.receipts import Analysis, Receipt, read_receipts
+
+_SECONDS_TO_DATE_OUTPUTS = 2
+"""How soon after a local job's end Snakemake has given its outputs their dates."""
 
 
-@dataclass(frozen=True)
-class Outdated:
-    jobs: list[Job]
-    files: list[Path]
-    """All that these jobs, and those that are no longer planned, have written."""
+class Review:
+    """One study's receipts, held against the plan and the inputs."""
+
+    def __init__(self, analysis: Analysis, planned: PlannedJobs) -> None:
+        self.folders = analysis.folders
+        self.receipts = read_receipts(self.folders)
+        same_plan = {
+            job: receipt
+            for path, receipt in self.receipts.items()
+            if (job := _planned_job(planned, analysis, receipt))
+            and (job.receipt, job.key) == (path, receipt.key)
+        }
+        now = checksums({path for receipt in same_plan.values() for path in receipt.checksums})
+        self.unchanged = {
+            job: receipt
+            for job, receipt in same_plan.items()
+            # An input that is gone was a parent workflow's temporary file.
+            if all(now.get(path, was) == was for path, was in receipt.checksums.items())
+        }
+        """The jobs whose own receipts hold. Those before them may still be outdated."""
+
+    def altered_files(self) -> set[str]:
+        """Return the names of the outputs that exist, but not as they were written."""
+        altered, doubted = set(), {}
+        for job, receipt in self.unchanged.items():
+            dated = self._time_of_dating(job, receipt)
+            for name, size in receipt.output_sizes.items():
+                path = self.folders.results / name
+                # The demo's files are inputs, which a user may play with.
+                if name.startswith("demo/") or not path.is_file():
+                    continue
+                if (status := path.stat()).st_size != size:
+                    altered.add(name)
+                elif status.st_ctime > dated and name in receipt.output_checksums:
+                    doubted[str(path)] = name, receipt.output_checksums[name]
+        now = checksums(doubted)
+        return altered | {name for path, (name, was) in doubted.items() if now.get(path) != was}
+
+    def _time_of_dating(self, job: PlannedJob, receipt: Receipt) -> float:
+        """Return when Snakemake dated the job's last output, or 0 if that is not known.
+
+        What has not changed since need not be read, which spares a rerun gigabytes of tables.
+        """
+        last = Path(job.outputs[-1])
+        if is_private(self.folders.name_of(last) or "") and last.is_file():
+            changed = last.stat().st_ctime
+            return changed if changed < receipt.finished + _SECONDS_TO_DATE_OUTPUTS else 0
+        return 0
 
 
-def written(results: Path, receipts: dict[str, Receipt]) -> list[Path]:
-    """Return what probewise wrote under these receipts, and the receipts themselves last."""
-    files = [results / name for receipt in receipts.values() for name in receipt.outputs]
-    return files + [Path(record).with_suffix(SUFFIX) for record in receipts]
-
-
-def find_outdated(results: Path, jobs: list[Job]) -> Outdated:
-    """`jobs` are all that the plan allows, each after those that make its inputs."""
-    receipts = read_receipts(results)
-    now = checksums({path for receipt in receipts.values() for path in receipt.checksums}
-                    & {path for job in jobs for path in job.inputs})  # fmt: skip
-    outdated: list[Job] = []
-    remade: set[str] = set()
-    current: set[str] = set()
-    for job in jobs:
-        receipt = receipts.get(job.record, Receipt([]))
-        # An input that is gone was a parent workflow's temporary file.
-        same = all(now.get(path, was) == was for path, was in receipt.checksums.items())
-        if receipt.key == job.key and same and remade.isdisjoint(job.inputs):
-            current.add(job.record)
-        else:
-            outdated.append(job)
-            remade.update(job.outputs)
-
-    files = [] if receipts else unreceipted_results(results)
-    # Snakemake would overwrite whatever lies where an outdated job writes.
-    files += [
-        path for job in outdated for path in map(Path, job.outputs) if results in path.parents
-    ]
-    files += written(results, {r: receipt for r, receipt in receipts.items() if r not in current})
-    # A user may have made a file of ours an input, as with the demo's arrays.
-    inputs = {path for job in jobs for path in job.inputs} - remade
-    kept = {Path(path).resolve() for path in inputs}
-    return Outdated(outdated, [f for f in dict.fromkeys(files) if f.resolve() not in kept])
+def _planned_job(planned: PlannedJobs, analysis: Analysis, receipt: Receipt) -> PlannedJob | None:
+    try:
+        return planned.maker_in(analysis, receipt.first_output)
+    except (Exception, SystemExit):
+        # Each rule has its own way to fail on a contrast or a batch that is gone.
+        return None

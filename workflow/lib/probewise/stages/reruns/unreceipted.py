@@ -12,9 +12,11 @@ from probewise.formats.output import read_json
 from probewise.models.methods import METHODS
 
 _STUDY = (
-    *("report.html", "summary.json", "provenance.json", "results.xlsx", "results.h5ad"),
+    *("report.html", "summary.json", "provenance.json"),
     *("expression.tsv", "array_weights.tsv", "variance_function.tsv", "validation_tests.tsv"),
 )
+_EXPORTS = ("xlsx", "h5ad")
+_EXPORT_RECORD = "intermediate/records/export_{}.json"
 _TESTS = (*(f"{name}.tsv" for name in METHODS), "plw_probes.tsv.gz", "gene_sets.tsv")
 _COMPARE = ("auc.tsv", "roc.tsv", "roc.svg", "report.html")
 _STUDY_FIGURES = (
@@ -42,12 +44,20 @@ def unreceipted_results(results: Path) -> list[Path]:
         contrasts |= {name for name in summary.get("contrasts", ()) if Path(name).name == name}
     elif not (results / "intermediate/records").is_dir():
         return []
-    names = [*_STUDY, *_figures("figures/study", _STUDY_FIGURES)]
+    names = [*_STUDY, *_exports(results), *_figures("figures/study", _STUDY_FIGURES)]
     for contrast in sorted(contrasts):
         names += [f"tests/{contrast}/{name}" for name in _TESTS]
         names += [f"compare/{contrast}/{name}" for name in _COMPARE]
         names += _figures(f"figures/contrasts/{contrast}", _CONTRAST_FIGURES)
     return [results / name for name in names if (results / name).is_file()]
+
+
+def _exports(results: Path) -> list[str]:
+    """Return only those that a run is known to have made: the name is one that users choose too."""
+    kinds = {kind for kind in _EXPORTS if (results / _EXPORT_RECORD.format(kind)).exists()}
+    with suppress(OSError, ValueError, TypeError, KeyError):
+        kinds |= set(read_json(results / "provenance.json")["config"]["export"])
+    return [f"results.{kind}" for kind in _EXPORTS if kind in kinds]
 
 
 def _figures(folder: str, names: tuple[str, ...]) -> list[str]:

@@ -1,0 +1,131 @@
+"""From a Snakefile's config to its plan, and from its rules to rules that rerun safely."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from probewise import WORKFLOW_ROOT
+from probewise.config import Config, resolve
+from probewise.errors import InputError, raise_all
+from probewise.stages import snakemake_internals as internals
+from probewise.stages.plan import DEMO_LAYOUT, OWN_CONFIG, Plan, base_config, make_plan
+from probewise.stages.reruns.aside import Aside
+from probewise.stages.reruns.folders import Folders, declared_logs
+from probewise.stages.reruns.receipts import Analysis
+from probewise.stages.reruns.tracker import Tracker
+
+_SNAKEFILES = (WORKFLOW_ROOT / "Snakefile", WORKFLOW_ROOT / "workflow/Snakefile")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Loaded:
+    config: Config
+    """With every default filled in."""
+    plan: Plan
+    has_study: bool
+    """False where the demo's config stands in for a missing one."""
+    folders: Folders
+    logs: str
+    """The folder of logs, as the rules name it."""
+    earlier_rules: list[internals.Rule]
+    """Those of a parent workflow."""
+
+
+def load(workflow: internals.Workflow, rules: Any, given: Config) -> Loaded:
+    """Check the config and plan the run, or end it with the cause."""
+    internals.check_version()
+    from snakemake.utils import update_config
+
+    try:
+        if internals.has_default_storage(workflow):
+            raise InputError(
+                "probewise works on local or shared files, and not with --default-storage-provider. "
+                "Run it without, and copy results/ to the storage afterwards."
+            )
+        modify = internals.path_modifier(workflow)
+        folders = Folders.under(modify)
+    except InputError as error:
+        sys.exit(f"Error: {error}")
+    config = given
+    try:
+        config = base_config(given)
+        has_study = not config or Path(OWN_CONFIG).exists() or Path(DEMO_LAYOUT).exists()
+        update_config(config, given)
+        config = resolve(config)
+        plan = make_plan(
+            config,
+            # A parent workflow may make the files, and its `prefix` must not move them.
+            files_must_exist=internals.main_snakefile(workflow) in _SNAKEFILES,
+            absolute=bool(modify("")),
+        )
+    except InputError as error:
+        runs = internals.was_asked_to_run(workflow)
+        moved = Aside(folders).withhold(list(_files_named(config))) if runs else ""
+        sys.exit(f"{moved}\nError: {error}".lstrip())
+    if plan.simulated and folders.results != Folders().results:
+        sys.exit("Error: The demo cannot run under a prefix. Give the module a study's config.")
+    return Loaded(
+        config=config,
+        plan=plan,
+        has_study=has_study,
+        folders=folders,
+        logs=declared_logs(modify),
+        earlier_rules=internals.declared_rules(rules),
+    )
+
+
+def track_rules(
+    workflow: internals.Workflow, rules: Any, loaded: Loaded, tell: Callable[[str], None]
+) -> None:
+    """Give receipts to the rules that have been declared since `load`."""
+    earlier, plan = set(map(id, loaded.earlier_rules)), loaded.plan
+    own = [rule for rule in internals.declared_rules(rules) if id(rule) not in earlier]
+    analysis = Analysis(
+        folders=loaded.folders,
+        arrays=plan.arrays,
+        batches=plan.batches,
+        loaded={plan.paths["samples"]: plan.sheet_checksum},
+    )
+    given = [] if plan.simulated else [*plan.paths.values(), *plan.files]
+    inputs = {Path(path).resolve(): path for path in given}
+    tracker = internals.shared(workflow, lambda: Tracker(workflow, tell))
+    try:
+        _refuse_results_as_inputs(inputs, own, loaded.folders)
+        tracker.track(own, analysis, set(inputs))
+    except InputError as error:
+        sys.exit(f"Error: {error}")
+
+
+def _refuse_results_as_inputs(
+    inputs: dict[Path, str], rules: list[internals.Rule], folders: Folders
+) -> None:
+    real = folders.results.resolve()
+    as_results = {
+        str(folders.results / path.relative_to(real)): given
+        for path, given in inputs.items()
+        if real in path.parents
+    }
+    raise_all(
+        [
+            f"{given}: is a result of this study, which the run would replace, so it cannot be an "
+            f"input. Copy it to a place outside {folders.results}/, and name the copy."
+            for path, given in as_results.items()
+            if any(internals.wildcards_to_make(rule, path) is not None for rule in rules)
+        ]
+    )
+
+
+def _files_named(setting: Any, base: str = "") -> Iterator[Path]:
+    """Yield the files that a config names, even one that is not valid."""
+    if isinstance(setting, dict):
+        base, setting = str(setting.get("input_dir") or base), list(setting.values())
+    if isinstance(setting, list):
+        for item in setting:
+            yield from _files_named(item, base)
+    elif isinstance(setting, str):
+        with suppress(OSError, RuntimeError):
+            if (path := Path(base).expanduser() / Path(setting).expanduser()).is_file():
+                yield path
