@@ -14,7 +14,8 @@ if LIBRARY.is_dir() and str(LIBRARY) not in os.environ.get("PYTHONPATH", "").spl
 if LIBRARY.is_dir():
     sys.path.insert(0, str(LIBRARY))
 
-# Of a workflow that is named by its address, Snakemake fetches only the rules and the scripts.
+# Of a workflow that is named by its address, Snakemake fetches no library. The installed one then
+# serves, with the rules and scripts that came with it.
 WANTED = None
 if not RULES.is_dir():
     source = Path(workflow.source_path("../lib/probewise/__init__.py")).read_text("utf-8")
@@ -33,3 +34,5 @@ try:
     from probewise.stages.loading import load, track_rules
 except ModuleNotFoundError as error:
     sys.exit(INSTALL.format(f"{error.name} is not installed"))
+if WANTED:
+    RULES = probewise.WORKFLOW_ROOT / "workflow/rules"

@@ -50,7 +50,6 @@ _DEFAULTS = (
     # The receipts hold checksums, so Snakemake need not read each input again for each output.
     *("--max-checksum-file-size", "0"),
 )
-_LEAST_JOBS_WEIGHED = 8
 _INTERRUPTED = 130
 
 
@@ -127,9 +126,6 @@ def _parse(arguments: list[str]) -> tuple[argparse.ArgumentParser, argparse.Name
         options.cores = available_cpu_count()
     if options.executor in ("dryrun", "touch"):
         setattr(options, options.executor, True)
-    # The scheduler weighs every waiting job each time that one ends, unless it takes a sample.
-    if options.scheduler_subsample is None:
-        options.scheduler_subsample = max(options.jobs or options.cores, _LEAST_JOBS_WEIGHED)
     return parser, options
 
 

@@ -82,7 +82,12 @@ def track_rules(
 ) -> None:
     """Give receipts to the rules that have been declared since `load`."""
     earlier, plan = set(map(id, loaded.earlier_rules)), loaded.plan
-    own = [rule for rule in internals.declared_rules(rules) if id(rule) not in earlier]
+    # Each `use rule ... from` loads the Snakefile again, and takes only some of its rules.
+    own = [
+        rule
+        for rule in internals.declared_rules(rules)
+        if id(rule) not in earlier and internals.is_used(workflow, rule)
+    ]
     analysis = Analysis(
         folders=loaded.folders,
         arrays=plan.arrays,

@@ -62,14 +62,12 @@ class PlannedJobs:
         return self._makers[path]
 
     def maker_in(self, analysis: Analysis, path: str) -> PlannedJob | None:
-        found = [
-            (planned, wildcards)
-            for planned in self._rules[analysis.folders.results]
-            if (wildcards := internals.wildcards_to_make(planned.rule, path)) is not None
-        ]
-        # A parent's `use rule ... with:` replaces a rule.
-        found.sort(key=lambda pair: not internals.is_used(self._workflow, pair[0].rule))
-        return self.job(*found[0]) if found else None
+        for planned in self._rules.get(analysis.folders.results, ()):
+            wildcards = internals.wildcards_to_make(planned.rule, path)
+            # A parent's `use rule ... with:` may have replaced the rule.
+            if wildcards is not None and internals.is_used(self._workflow, planned.rule):
+                return self.job(planned, wildcards)
+        return None
 
     def job(self, planned: PlannedRule, wildcards: dict[str, str]) -> PlannedJob:
         if (name := frozenset(wildcards.items())) not in planned.jobs:

@@ -27,6 +27,7 @@ from probewise.stages.reruns.unreceipted import unreceipted_results
 class _State:
     """One study's results folder, at the start of this run."""
 
+    had_results: bool
     review: Review
     altered: set[str]
     aside: Aside | None
@@ -51,7 +52,7 @@ class Tracker:
         if self._analyses.setdefault(results, (analysis, inputs))[0] != analysis:
             raise InputError(f"Two studies would write to {results}/. Give each its own prefix.")
         for rule in filter(internals.has_outputs, rules):
-            if internals.is_used(self._workflow, rule) and not internals.has_script(rule):
+            if not internals.has_script(rule):
                 raise InputError(
                     f"The rule {rule.name} needs a script that works inside `with job(snakemake)`, "
                     "which leaves the receipt that reruns go by. See docs/architecture.md."
@@ -103,7 +104,8 @@ class Tracker:
                 self._tell(move(state.aside, folders.results / name))
                 internals.forget_which_files_exist(self._workflow)
         self._drop_backups(job, state)
-        if self._is_current(job) or any(Path(path).exists() for path in job.outputs):
+        # Snakemake would not remake a moved result for a parent's rule whose output exists.
+        if state.had_results:
             internals.force(self._workflow, job.outputs)
 
     def _drop_backups(self, job: PlannedJob, state: _State) -> None:
@@ -127,6 +129,7 @@ class Tracker:
             aside.restore()
         review = Review(analysis, self._planned)
         state = self._states[folders.results] = _State(
+            had_results=folders.results.is_dir(),
             review=review,
             altered=review.altered_files(),
             aside=aside if may_move else None,
