@@ -17,7 +17,8 @@ from support import ROOT, read
 from support.running import SNAKEMAKE, call, configure, run, visible
 from support.studies import cel_study
 
-RELEASES = {1: "690dd4a"}
+RELEASES = ["690dd4a", "7bb53c2"]
+"""Both store results in format version 1."""
 CALLS = """
 import inspect, json, numpy as np, probewise as pw
 rng, x = np.random.default_rng(1), np.c_[np.ones(6), [0, 0, 0, 1, 1, 1]]
@@ -62,7 +63,7 @@ def check_out(commit, folder):
     return os.environ | {"PYTHONPATH": str(folder / "workflow/lib")}
 
 
-@pytest.mark.parametrize("commit", RELEASES.values())
+@pytest.mark.parametrize("commit", RELEASES)
 def test_a_releases_calls_configs_and_results_still_work(folder, commit):
     released, study = check_out(commit, folder / "release"), folder / "study"
     config = cel_study(study, "aaabbbcc", 200) | {
@@ -77,7 +78,7 @@ def test_a_releases_calls_configs_and_results_still_work(folder, commit):
     assert all(new["arguments"][n][: len(names)] == names for n, names in old["arguments"].items())
     np.testing.assert_allclose(new["numbers"], old["numbers"], rtol=1e-6)
 
-    # The release leaves the tables of a contrast that it no longer tests.
+    # The first release leaves the tables of a contrast that it no longer tests.
     plain = SNAKEMAKE, "--snakefile", folder / "release/Snakefile", "--cores", "all"
     configure(study, config)
     call(*plain, cwd=study, env=released)
@@ -89,6 +90,7 @@ def test_a_releases_calls_configs_and_results_still_work(folder, commit):
     assert keys(full) <= keys(resolve(full))
     assert resolve(yaml.safe_load((folder / "release/config/config.yaml").read_text()))
 
+    shutil.rmtree(study / "outdated-results", ignore_errors=True)
     run(study)
     before, after = visible(stored), visible(study / "results")
     assert visible(next((study / "outdated-results").iterdir())) == before

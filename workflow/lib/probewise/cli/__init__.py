@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Sequence
 from contextlib import ExitStack, nullcontext
+from pathlib import Path
 
 from probewise import SNAKEFILE, InputError, __version__
 from probewise.cli import console, home, init, launch, warm
@@ -102,8 +103,10 @@ def run(arguments: list[str]) -> None:
         return
     with ExitStack() as stack:
         # The earlier it starts, the more it has imported when the first job comes.
-        starter = stack.enter_context(warm.starter()) if warm.is_surely_needed(arguments) else None
+        is_early = warm.is_surely_needed(arguments) and home.is_usable()
+        starter = stack.enter_context(warm.starter()) if is_early else None
         parser, options = _parse(arguments)
+        stack.enter_context(home.stand_in(Path(options.directory or ".").absolute()))
         if not starter and internals.runs_jobs(options) and internals.runs_locally(options):
             starter = stack.enter_context(warm.starter())
         if starter:
@@ -135,7 +138,7 @@ def _run_snakemake(parser: argparse.ArgumentParser, options: argparse.Namespace)
     _, args_to_api = internals.command_line()
     runs_jobs = internals.runs_jobs(options)
     is_quiet = runs_jobs and not internals.options_set(options) & _SHAPE_SNAKEMAKES_OUTPUT
-    with launch.running(options) as this_run, home.stand_in(this_run.folder):
+    with launch.running(options) as this_run:
         this_run.check_config_files(options.configfile or [], runs_jobs)
         with (
             this_run.telling_of_moves(),

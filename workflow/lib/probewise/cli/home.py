@@ -9,17 +9,23 @@ from pathlib import Path
 from probewise.stages import snakemake_internals as internals
 
 
+def is_usable() -> bool:
+    return os.access(os.path.expanduser("~"), os.W_OK)  # noqa: PTH111, as pathlib raises without one
+
+
 @contextmanager
 def stand_in(working_directory: Path) -> Iterator[None]:
     """If need be, keep the caches of Snakemake and Matplotlib in the working directory."""
     with ExitStack() as stack:
         usual = Path(internals.user_folders().user_cache_dir)
         # Without a home, the path starts with a literal ~.
-        if not (usual.is_absolute() and _is_writable(usual / "snakemake/source-cache")):
+        has_cache = usual.is_absolute() and _is_writable(usual / "snakemake/source-cache")
+        if not (has_cache and is_usable()):
             cache = working_directory / ".snakemake/cache"
             if not _is_writable(cache):
                 cache = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-            os.environ["XDG_CACHE_HOME"] = str(cache)
+            if not has_cache:
+                os.environ["XDG_CACHE_HOME"] = str(cache)
             os.environ.setdefault("MPLCONFIGDIR", str(cache / "matplotlib"))
         yield
 

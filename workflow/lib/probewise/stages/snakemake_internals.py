@@ -223,6 +223,10 @@ def has_script(rule: Rule) -> bool:
 def extend_rule(rule: Rule, input_function: Callable[..., Any], **params: Any) -> None:
     rule.set_input(input_function)
     rule.set_params(**params)
+    # A rule that a parent renames and overrides knows those behind `rules.x.output` by names that
+    # no rule has. Each of our files has one maker, which Snakemake finds without them.
+    known = rule.workflow.is_rule
+    rule.dependencies = {path: name for path, name in rule.dependencies.items() if known(name)}
 
 
 @_checked()
