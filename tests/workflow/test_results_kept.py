@@ -97,6 +97,6 @@ def test_provenance_names_the_sheet_as_it_was_read(study):
     used = sha256(study / "samples.tsv")
     (study / "results/provenance.json").unlink()
     (study / "Snakefile").write_text(EDITS_THE_SHEET, "utf-8")
-    assert '"samples.tsv" changed during the run' in run(study, "--snakefile", "Snakefile")
+    assert '"samples.tsv" changed during the run' in run(study, "all", "--snakefile", "Snakefile")
     recorded = json.loads((study / "results/provenance.json").read_bytes())["sha256"]
     assert recorded["samples.tsv"] == used != sha256(study / "samples.tsv")

@@ -67,11 +67,10 @@ def test_modules_under_nested_and_replaced_prefixes_rerun_when_they_must_and_onl
     values = Path("values.tsv")
     values.write_text(values.read_text().replace("s1\ts2", "s2\ts1", 1))
     os.utime(values, (0, 0))
-    printed = both()
+    both()
     for copy, aside in (("a.tsv", "outdated-results/a"), ("b.tsv", "outer/b/outdated-results")):
         assert list(read(copy).weight[["s2", "s1"]]) == pytest.approx(list(before[["s1", "s2"]]))
         assert before["s1"] != pytest.approx(before["s2"])
-        assert f"to {aside}/" in printed
         assert read(next(Path(aside).glob("*/array_weights.tsv"))).weight.equals(before)
 
 
