@@ -9,14 +9,7 @@ _SPELT = {
     **{"\N{INCREMENT}": "Delta", "\N{MULTIPLICATION SIGN}": "x", "\N{MINUS SIGN}": "-"},
     **{"\N{FRACTION SLASH}": "of", "\N{MIDDLE DOT}": ".", "±": "+-", "‰": "permille"},
     **{"≥": "ge", "≤": "le", "♀": "female", "♂": "male"},
-    **{
-        "ß": "ss",
-        "æ": "ae",
-        "œ": "oe",
-        "ð": "d",
-        "þ": "th",
-        "\N{GREEK SMALL LETTER LAMDA}": "lambda",
-    },
+    **{"ß": "ss", "æ": "ae", "œ": "oe", "ð": "d", "þ": "th", "λ": "lambda"},
 }
 _CYRILLIC = "a b v g d e zh z i j k l m n o p r s t u f kh ts ch sh shch - y - e yu ya"
 """The sounds of the 32 letters from U+0430 on. The hard and soft signs have none."""
@@ -24,7 +17,7 @@ _SPELT |= {chr(0x430 + n): sound.strip("-") for n, sound in enumerate(_CYRILLIC.
 _MICRO = re.compile(r"(?<![^\W\d_])\N{GREEK SMALL LETTER MU}(?=[A-Za-z])")
 """The prefix of a unit, which labs write as u."""
 _LETTER_NAME = re.compile(r"(?:GREEK|LATIN) SMALL LETTER (?:FINAL |DOTLESS )?(\w+)")
-"""Unicode names these by what to write: GREEK SMALL LETTER BETA, LATIN SMALL LETTER O WITH STROKE."""
+"""Unicode names these by what to write, as in LATIN SMALL LETTER O WITH STROKE."""
 
 
 def file_names(names: Collection[str]) -> dict[str, str]:

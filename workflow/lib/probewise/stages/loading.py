@@ -42,7 +42,7 @@ def load(workflow: internals.Workflow, rules: Any, given: Config) -> Loaded:
     try:
         if internals.has_default_storage(workflow):
             raise InputError(
-                "probewise works on local or shared files, and not with --default-storage-provider. "
+                "probewise works on local or shared files, not with --default-storage-provider. "
                 "Run it without, and copy results/ to the storage afterwards."
             )
         modify = internals.path_modifier(workflow)

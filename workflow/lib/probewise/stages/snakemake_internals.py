@@ -190,7 +190,9 @@ def path_modifier(workflow: Workflow) -> Callable[[str], str]:
 @_checked()
 def shared(workflow: Workflow, make: Callable[[], Any]) -> Any:
     """Return the one object that all of a workflow's probewise modules share."""
-    return vars(workflow).setdefault("_probewise", make())
+    if not hasattr(workflow, "probewise"):
+        workflow.probewise = make()
+    return workflow.probewise
 
 
 @_checked()

@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from probewise.core import parallel
 from probewise.formats.source import sha256
@@ -25,7 +26,7 @@ def _signature(path: str) -> list[int] | None:
 def checksums(paths: Iterable[str]) -> dict[str, str]:
     """Return the SHA-256 of those files that exist."""
     now = {path: _signature(path) for path in map(str, paths) if Path(path).is_file()}
-    known = {}
+    known: dict[str, list[Any]] = {}
     with suppress(OSError, ValueError):
         known = json.loads(_MEMORY.read_bytes()) if now else {}
     changed = [path for path in now if not now[path] or known.get(path, [None])[0] != now[path]]

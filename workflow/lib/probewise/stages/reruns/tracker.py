@@ -119,7 +119,7 @@ class Tracker:
         return self._current[job]
 
     def _state(self, analysis: Analysis) -> _State:
-        """At the first look at a study, take away what is outdated, needed by the targets or not."""
+        """At the first look at a study, take away all that is outdated, whatever the targets."""
         folders = analysis.folders
         if folders.results in self._states:
             return self._states[folders.results]
