@@ -66,8 +66,9 @@ def fit_classes(
     x, centres = model.values[sample] @ space, np.quantile(log_variance[sample], CENTRES)
     if np.linalg.cond((x.T / row_dots(x, x)) @ x) > 1e9:
         return None
-    # Features that share one variance exactly still need distinct centres.
+    # Where features share one variance exactly, the centres coincide and some classes stay empty.
     centres += 1e-6 * np.arange(len(centres))
+    centres = centres[membership(log_variance[sample], centres).any(axis=0)]
     shares = membership(log_variance[sample], centres).T
     precisions = np.array([_precision(x, share) for share in shares])
     squares = np.sum(
