@@ -3,6 +3,7 @@
 from typing import Any
 
 from probewise.formats.output import write_table
+from probewise.models.controls import controls
 from probewise.models.results import StudyPriors, Weights
 from probewise.models.variance_function import VarianceFunction
 from probewise.stages.contrast import run_tests, without_probes
@@ -23,7 +24,11 @@ with job(snakemake) as files:
     )
     model = fitted_model(study, probes, params.design, weights, variance)
     results = run_tests(
-        model, files.load(given.priors, StudyPriors), params.question, params.options
+        model,
+        files.load(given.priors, StudyPriors),
+        params.question,
+        params.options,
+        controls(study),
     )
     for name, outcome in results.tests.items():
         write_table(result_table(study, outcome.scores), made[name])

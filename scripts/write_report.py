@@ -13,10 +13,12 @@ from probewise.models.variance_function import VarianceFunction
 from probewise.report.page import study_page
 from probewise.report.provenance import Provenance
 from probewise.report.summary import Findings, StudyFacts, summarize
+from probewise.stages.confounding import note_changed_controls
 from probewise.stages.covariates import covariates, left_out
 from probewise.stages.files import read_notes
 from probewise.stages.job import job
 from probewise.stages.reruns.library import versions
+from probewise.stages.subjects import note_related_arrays
 
 snakemake: Any
 given, made, params = snakemake.input, snakemake.output, snakemake.params
@@ -25,14 +27,18 @@ with job(snakemake) as files:
     plan, contrasts = params.plan, params.plan.design.contrasts
     quality = files.load(given.quality, Quality)
     known = covariates(plan.sheet, quality)
+    study = files.load(given.study, Study)
+    results = files.by_name(contrasts, given.results, ContrastResults)
     with notes.collect() as remarks:
         unmodelled = left_out(known, quality, plan.design)
+        note_related_arrays(plan.sheet, quality, plan.design, plan.notes)
+        note_changed_controls(study, results, plan.settings.tests.fdr)
     found = Findings(
         settings=plan.settings,
         simulated=plan.simulated,
         design=plan.design,
         facts=files.load(given.facts, StudyFacts),
-        study=files.load(given.study, Study),
+        study=study,
         weights=files.load(given.weights, Weights),
         quality=quality,
         covariates=known,
@@ -40,7 +46,7 @@ with job(snakemake) as files:
         remarks=[note.text for note in remarks],
         variance=files.load(given.variance, VarianceFunction),
         validation=files.optional("validation", Validation),
-        contrasts=files.by_name(contrasts, given.results, ContrastResults),
+        contrasts=results,
         sets=files.optional("sets", MatchedSets),
         set_results=files.by_name(
             contrasts if plan.gene_sets else [], given.set_results, SetResults

@@ -17,6 +17,8 @@ from probewise.stages.contrast import Question, run_tests
 from probewise.stages.quality import assess
 from support.studies import features, two_groups
 
+WEIGHTS, DEFAULTS = WeightSettings(method="reml", prior_genes=10, by=None), Options()
+
 
 def z_scores(rng, y):
     centred = y - y.mean(axis=1, keepdims=True)
@@ -50,13 +52,16 @@ DAMAGE = {
 }
 
 
-def analyse(values, has_intensity=True, sets=None, options=Options()):  # noqa: B008
+def analyse(values, has_intensity=True, sets=None, options=DEFAULTS):
     """Do what the rules do between the normalised values and the figures."""
     arrays = values.shape[1]
     matrix, samples = two_groups(arrays // 2, arrays - arrays // 2), list(map(str, range(arrays)))
     contrast, groups = Contrast("b against a", [[0, 1]], False), list(map(str, matrix[:, 1]))
     design = Design("~ group", ["a", "b"], matrix.tolist(), groups, [], {"b": contrast})
-    study, probes = Study(samples, np.arange(len(values)), values, has_intensity=has_intensity), None
+    study, probes = (
+        Study(samples, np.arange(len(values)), values, has_intensity=has_intensity),
+        None,
+    )
     if sets is not None:
         probes = replace(study, sets=sets)
         study = Study(samples, np.unique(sets), summarize_sets(values, sets))
@@ -67,9 +72,6 @@ def analyse(values, has_intensity=True, sets=None, options=Options()):  # noqa: 
     methods = [name for name, method in METHODS.items() if probes or not method.needs_probes]
     priors = fitting.prepare_tests(model, methods, options)
     return run_tests(model, priors, Question("b", contrast.array(), methods, False), options)
-
-
-WEIGHTS = WeightSettings(method="reml", prior_genes=10, by=None)
 
 
 def degenerate(seed):
@@ -85,12 +87,13 @@ def degenerate(seed):
     return values, sets is not None or rng.random() < 0.6, sets
 
 
-@pytest.mark.parametrize("seed", range(60))
+# In the last five, a class's shape collapses, or the prior's spline has nothing to hold it.
+@pytest.mark.parametrize("seed", [*range(60), 104, 308, 313, 597, 621])
 def test_a_degenerate_matrix_gives_p_values_or_an_error_in_words(seed):
     try:
         results = analyse(*degenerate(seed))
     except InputError as error:
-        assert "feature" in str(error)  # noqa: PT017
+        assert "feature" in str(error)
         return
     assert len(results.leading.tested())
     for outcome in results.tests.values():

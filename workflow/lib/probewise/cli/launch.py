@@ -87,10 +87,10 @@ class Run:
                 )
                 if test["check"]["verdict"] != "sound" or test.get("covariance") == "equal_weights":
                     lines.append(f"  {contrast['trust']}")
-            if poor := summary["array_weights"]["poor_arrays"]:
-                lines.append(
-                    f"{counted(len(poor), 'poor array')}, down-weighted: {', '.join(poor)}"
-                )
+            for down, fate in ((True, "down-weighted"), (False, "counted nearly in full")):
+                described = summary["array_weights"].get("poor", [])
+                if poor := [own["sample"] for own in described if own["down_weighted"] == down]:
+                    lines.append(f"{counted(len(poor), 'poor array')}, {fate}: {', '.join(poor)}")
             lines += [f"Warning: {text}" for text in summary["warnings"]]
             lines.append(
                 f"Report{' (simulated data)' * summary['simulated']}: {results / 'report.html'}"

@@ -23,7 +23,7 @@ MOST_ARRAYS = 100
 """For `auto`. The mixture's cost grows with the square of the arrays, and its gain shrinks."""
 BROAD = 0.001
 KEPT_SHARE, FEWEST_CALLS = 0.5, 10
-_SINGULAR = "some arrays are copies or exact combinations of others"
+_SINGULAR = "some arrays are copies or exact combinations of others, or most values are tied"
 _ASKED = {
     "mixture": "The mixture was used, as the settings ask.",
     "guarded_weights": "Guarded weights were used, as the settings ask.",

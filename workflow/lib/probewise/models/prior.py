@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from scipy.special import digamma, gammaln, polygamma
 
-from probewise.core import parallel
+from probewise.core import notes, parallel
 from probewise.core.arrays import Mask, Matrix, Vector, row_dots
 from probewise.core.binning import Bins, spanning
 from probewise.errors import InputError
@@ -26,6 +26,8 @@ _GRID = 4096
 _LARGEST_DF = 2e4
 """An m that reaches this is infinite: the features share their prior variance exactly."""
 _SMALLEST_DF = 0.05
+_REACH = 25
+"""How far log nu may stray from its median. Only among constant rows does a spline run so far."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,8 @@ class Prior:
         known = np.nan_to_num(intensity, nan=self.knots[len(self.knots) // 2])
         grid = spanning(known, 4 * _GRID)
         curve = natural_basis(grid, self.knots) @ self.log_variance
+        middle = np.median(self.log_variance)
+        curve = np.clip(curve, middle - _REACH, middle + _REACH)
         return np.exp(Bins.of(known, grid).at_points(curve))
 
 
@@ -78,6 +82,14 @@ def choose_knots(given: Sequence[float] | None, intensity: Vector, most: int) ->
             f"({known.min():.3g} to {known.max():.3g})."
         )
     return knots if len(knots) > 1 else np.empty(0)
+
+
+def _supported(knots: Vector, intensity: Vector) -> Vector:
+    """Return no knots where the varying features have fewer distinct intensities than that."""
+    if len(np.unique(intensity.round(6))) >= len(knots):
+        return knots
+    notes.tell("The variance prior is constant: the features have too few distinct intensities.")
+    return np.empty(0)
 
 
 class _Likelihood:
@@ -164,6 +176,7 @@ def _prior_df(point: Vector) -> float:
 
 def fit_prior(squares: Vector, df: Vector, intensity: Vector, knots: Vector) -> Prior:
     """Fit m and nu to residual sums of squares, for a known covariance between arrays."""
+    knots = _supported(knots, intensity)
     likelihood = _Likelihood(intensity, df, knots, width=2)
     summit = climb(
         lambda point: likelihood.evaluate(point, lambda rows: (squares[rows], None))[:2],
@@ -177,7 +190,7 @@ def fit_prior(squares: Vector, df: Vector, intensity: Vector, knots: Vector) -> 
 
 def fit_prior_and_covariance(residuals: Matrix, intensity: Vector, knots: Vector) -> Prior | None:
     """Fit Sigma_A, m and nu to residuals (features x d). Return None if Sigma_A is singular."""
-    count, d = residuals.shape
+    (count, d), knots = residuals.shape, _supported(knots, intensity)
     likelihood = _Likelihood(intensity, np.full(count, float(d)), knots, width=max(d // 2, 2))
     lengths = row_dots(residuals, residuals)
     (directions,) = parallel.total(

@@ -9,8 +9,6 @@ from probewise.core.arrays import Index, Matrix, Vector, ratio, row_means, sorte
 from probewise.models.linear import LinearModel, column_space
 from probewise.models.projection import Projection
 
-POOR_WEIGHT = 0.5
-"""An array is called poor if its weight is under this share of the median weight."""
 _MOST_FEATURES, _MOST_COMPONENTS = 5000, 5
 
 
@@ -44,7 +42,11 @@ class Quality:
     surfaces: Surfaces | None
     variances: Matrix
     """(mean intensity, residual variance) x features."""
+    noise: Vector
+    """Each array's SD over that of its replicates."""
     poor: Index
+    related: list[list[int]]
+    """Sets of arrays that are far more alike than their group."""
     swaps: dict[str, str]
     """Each doubtful sample, and the group that it resembles."""
     scan_dates: list[str]
@@ -72,6 +74,13 @@ def principal_components(centred: Matrix) -> tuple[Matrix, Vector]:
     variances, axes = np.maximum(variances[::-1], 0), axes[:, ::-1][:, :count]
     axes = axes * np.sign(axes[np.abs(axes).argmax(axis=0), np.arange(count)])
     return axes * np.sqrt(variances[:count]), ratio(variances[:count], variances.sum(), 0.0)
+
+
+def components_among(distances: Matrix, arrays: Index) -> tuple[Matrix, Vector]:
+    """Return the principal components of some arrays alone, by classical scaling."""
+    centring = np.eye(len(arrays)) - 1 / len(arrays)
+    variances, axes = np.linalg.eigh(-centring @ distances[np.ix_(arrays, arrays)] ** 2 @ centring)
+    return principal_components((axes * np.sqrt(np.maximum(variances, 0) / 2)).T)
 
 
 def distances(centred: Matrix) -> Matrix:

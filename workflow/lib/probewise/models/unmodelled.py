@@ -24,6 +24,10 @@ class Covariate:
     numbers: list[float | None] | None = None
     """If the cells are measurements."""
 
+    def part(self, arrays: Index) -> "Covariate":
+        numbers = self.numbers and [self.numbers[array] for array in arrays]
+        return Covariate(self.name, [self.cells[array] for array in arrays], numbers)
+
     def columns(self) -> Matrix:
         """Return it as a design's columns, with NaN for the arrays that say nothing about it.
 
@@ -44,10 +48,17 @@ class Unmodelled:
     share: float
     """Of the component's variance, beyond what the design and chance explain."""
     p_value: float
+    contrast: str | None = None
+    """If the components are those of one contrast's arrays."""
 
 
 def unmodelled(
-    scores: Matrix, explained: Vector, design: Matrix, blocks: Index | None, known: list[Covariate]
+    scores: Matrix,
+    explained: Vector,
+    design: Matrix,
+    blocks: Index | None,
+    known: list[Covariate],
+    risk: float = RISK,
 ) -> list[Unmodelled]:
     """Return each covariate that explains a leading component, with the first that it explains."""
     least = min(LEAST_VARIANCE, 2 / len(scores))
@@ -62,7 +73,7 @@ def unmodelled(
     ]
     found: dict[str, Unmodelled] = {}
     for test in tests:
-        if test.share >= LEAST_SHARE and test.p_value * len(tests) <= RISK:
+        if test.share >= LEAST_SHARE and test.p_value * len(tests) <= risk:
             found.setdefault(test.column, test)
     return sorted(found.values(), key=lambda test: (test.component, test.p_value))
 

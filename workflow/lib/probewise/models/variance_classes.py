@@ -18,6 +18,8 @@ from probewise.models.robust import robust_about_curve
 CENTRES = (1 / 6, 1 / 2, 5 / 6)
 """The quantiles of the log variance at which each class stands alone."""
 _SWEEPS = 15
+_SINGULAR = 1e9
+"""A condition number beyond which a covariance is rounding error in some direction."""
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,11 @@ def membership(log_variance: Vector, centres: Vector) -> Matrix:
     return np.transpose([np.interp(log_variance, centres, peak) for peak in np.eye(len(centres))])
 
 
-def _precision(x: Matrix, share: Vector) -> Matrix:
-    """Return the inverse of Tyler's (1987) shape, drawn towards I by d features, with trace d."""
+def _precision(x: Matrix, share: Vector) -> Matrix | None:
+    """Return the inverse of Tyler's (1987) shape, drawn towards I by d features, with trace d.
+
+    There is none if too many features lie in one subspace, as coarsely rounded values do.
+    """
     x, share, d = x[share > 0], share[share > 0], x.shape[1]
     precision: Matrix = np.eye(d)
 
@@ -48,6 +53,8 @@ def _precision(x: Matrix, share: Vector) -> Matrix:
         (total,) = parallel.total(scatter, parallel.blocks(len(x), d))
         precision = np.linalg.inv(total + np.eye(d))
         precision *= d / np.trace(precision)
+        if np.linalg.cond(precision) > _SINGULAR:
+            return None
     return precision
 
 
@@ -64,13 +71,16 @@ def fit_classes(
     d = space.shape[1]
     sample = spread_along(log_variance, np.flatnonzero(usable), max(10_000, 200 * d))
     x, centres = model.values[sample] @ space, np.quantile(log_variance[sample], CENTRES)
-    if np.linalg.cond((x.T / row_dots(x, x)) @ x) > 1e9:
+    if np.linalg.cond((x.T / row_dots(x, x)) @ x) > _SINGULAR:
         return None
     # Where features share one variance exactly, the centres coincide and some classes stay empty.
     centres += 1e-6 * np.arange(len(centres))
     centres = centres[membership(log_variance[sample], centres).any(axis=0)]
     shares = membership(log_variance[sample], centres).T
-    precisions = np.array([_precision(x, share) for share in shares])
+    fitted = [_precision(x, share) for share in shares]
+    if any(precision is None for precision in fitted):
+        return None
+    precisions = np.array(fitted)
     squares = np.sum(
         [h * row_dots(x @ p, x) for h, p in zip(shares, precisions, strict=True)], axis=0
     )

@@ -44,27 +44,30 @@ def _unit(quality: Quality) -> str:
 
 def _weights(arrays: Arrays, weights: Weights, quality: Quality) -> Plot:
     figure, (axes,) = panels(wide=arrays.many)
-    weight, places = weights.features.weights, np.argsort(arrays.order).astype(float)
+    weight, places = weights.guarded.weights, np.argsort(arrays.order).astype(float)
     axes.vlines(places, 1, weight, GREY, lw=1, zorder=1)
     arrays.points(axes, None, weight)
-    others = {name: column for name, column in weights.columns().items() if name != "weight"}
+    others = {
+        name: column for name, column in weights.columns().items() if name != "guarded_weight"
+    }
     extra, shown = [], np.concatenate([weight, *others.values()])
     size = max(3, min(11, 500 / len(weight)))
     for (name, column), (marker, scale) in zip(others.items(), cycle(_OTHER_WEIGHTS)):
         (marks,) = axes.plot(places, column, marker, color=INK, ms=size * scale, mew=0.9)
-        extra.append((marks, weight_title(name)))
+        extra.append((marks, "plain weight" if name == "weight" else weight_title(name)))
     level_line(axes, 1)
     axes.set_yscale("log", base=2)
     axes.set_ylim(min(float(shown.min()) / 1.3, 0.45), max(float(shown.max()) * 1.3, 2.2))
     axes.yaxis.set_major_formatter("{x:.3g}")
-    axes.set(ylabel="array weight", xlim=(-0.7, len(weight) - 0.3))
+    axes.set(ylabel="guarded weight", xlim=(-0.7, len(weight) - 0.3))
     arrays.label(axes)
     if len(weight) > 50:
         worst = quality.poor[:5]
         name_points(axes, places[worst], weight[worst], [quality.samples[a] for a in worst])
     arrays.legend(figure, extra)
     caption = (
-        "An array of weight 0.5 has twice the variance of a typical one, and counts half as much."
+        "An array of weight 0.5 counts half as much as a typical one. A group whose samples vary "
+        "more has lower weights throughout, which is no fault of its arrays."
     )
     return Plot("array_weights", "Array weights", caption, figure)
 
@@ -175,7 +178,7 @@ def _ma(quality: Quality) -> Plot:
     figure.supylabel(
         "M: log2(Cy5/Cy3)" if quality.two_colour else "M: log2 ratio to median array", size=9
     )
-    which = "" if count == len(quality.samples) else f"The {count} arrays of lowest weight. "
+    which = "" if count == len(quality.samples) else f"The {count} noisiest arrays. "
     caption = (
         f"{which}The cloud should be narrow, and its running median (the red line) flat at zero."
     )
@@ -191,13 +194,13 @@ def _spatial(surfaces: Surfaces, samples: list[str], weights: Weights) -> Plot:
         )
         axes.set(xticks=[], yticks=[], xlabel="across the array")
         axes.set_title(
-            f"{short(samples[array], 16)}, weight {weights.features.weights[array]:.2f}",
+            f"{short(samples[array], 16)}, weight {weights.guarded.weights[array]:.2f}",
         )
         axes.spines[:].set_visible(False)
     row[0].set_ylabel("down the array")
     colour_bar(shown, "mean residual (log2)")
     caption = (
-        "The arrays of lowest weight. Even speckle is noise; patches, rings and stripes are flaws, "
+        "The noisiest arrays. Even speckle is noise; patches, rings and stripes are flaws, "
         "whose faint negative also shows on their replicates."
     )
     return Plot("spatial_residuals", "Residuals across the surface", caption, figure)

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from probewise.core.arrays import Vector, row_means
+from probewise.models.controls import controls, strongest_genes
 from probewise.models.diagnostics import PriorFit
 from probewise.models.methods import METHODS
 from probewise.models.results import ContrastResults
@@ -33,7 +34,7 @@ HEAT_MAP_ROWS = 30
 
 def draw(study: Study, results: ContrastResults, groups: list[str], fdr: float) -> Iterator[Plot]:
     scores, method = results.leading, METHODS[results.lead].title
-    top = scores.tested()[:HEAT_MAP_ROWS]
+    top = strongest_genes(scores, controls(study))[:HEAT_MAP_ROWS]
     names = [short(name, 28) for name in study.names()[top]]
     yield _volcano(scores, fdr, method, top, names)
     yield _ma(study, scores, fdr)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from probewise.core.arrays import Index, Labels
+from probewise.core.arrays import Index, Labels, Mask
+from probewise.models.controls import controls_last
 from probewise.models.linear import observed
 from probewise.models.results import ContrastResults
 from probewise.models.scores import Scores
@@ -18,15 +19,17 @@ NEW_SHARE = 0.5
 """A column is left out unless more of its cells than this differ from each earlier column's."""
 
 Rankings = dict[str, dict[str, Index]]
-"""By contrast and test: the features that the page lists, strongest first."""
+"""By contrast and test: the features that the page lists, strongest first and controls last."""
 
 
-def rankings(contrasts: dict[str, ContrastResults]) -> Rankings:
+def rankings(contrasts: dict[str, ContrastResults], controls: Mask) -> Rankings:
     others = max(sum(len(results.tests) - 1 for results in contrasts.values()), 1)
     leading, other = MOST_LEADING_ROWS // len(contrasts), MOST_OTHER_ROWS // others
     return {
         name: {
-            method: test.scores.tested()[: leading if method == results.lead else other]
+            method: controls_last(
+                test.scores.tested()[: leading if method == results.lead else other], controls
+            )
             for method, test in results.tests.items()
         }
         for name, results in contrasts.items()

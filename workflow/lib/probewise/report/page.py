@@ -42,7 +42,7 @@ def study_page(
     found: Findings, provenance: Provenance, figures: Figures, by_contrast: dict[str, Figures]
 ) -> str:
     """Return the report, with the study's figures and each contrast's."""
-    study, weights = found.study, found.weights.features.weights
+    noise = found.quality.noise
     # Contrasts tested under the same covariance share their prior, which is shown once.
     priors: dict[str, tuple[Saved, list[str]]] = {}
     for name, own in by_contrast.items():
@@ -54,7 +54,7 @@ def study_page(
         **summarize(found),
         provenance=provenance,
         noun="probe set" if found.facts.probes else "feature",
-        relative_weights=dict(zip(study.samples, weights / np.median(weights), strict=True)),
+        noisiest=max(noise[~np.isnan(noise)], default=None),
         figures=figures,
         contrast_figures=by_contrast,
         priors=list(priors.values()),

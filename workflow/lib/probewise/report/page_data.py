@@ -11,7 +11,7 @@ from probewise.report.summary import Findings, Json
 
 
 def page_data(found: Findings) -> Json:
-    study, listed = found.study, gene_table.rankings(found.contrasts)
+    study, listed = found.study, gene_table.rankings(found.contrasts, found.controls)
     features = gene_table.carried_features(len(study.features), listed, set_features(found.sets))
     place = np.zeros(len(study.features), dtype=np.intp)
     place[features] = np.arange(len(features))
@@ -32,6 +32,7 @@ def page_data(found: Findings) -> Json:
     return {
         **gene_table.feature_data(study, features),
         **_arrays(found),
+        "controls": np.flatnonzero(found.controls[features]).tolist(),
         "contrasts": contrasts,
         "gene_sets": found.sets and set_data(found.sets, list(found.set_results.values()), place),
     }
@@ -51,7 +52,7 @@ def _arrays(found: Findings) -> Json:
     return {
         "samples": quality.samples,
         "groups": groups,
-        "weights": found.weights.features.weights.round(3).tolist(),
+        "weights": found.weights.guarded.weights.round(3).tolist(),
         "sheet": plain(_groups_first(found.covariates, groups, quality.two_colour)),
         "colours": GROUP_COLOURS,
         "components": quality.components.T.round(3).tolist(),

@@ -1,15 +1,18 @@
 """What a run found, and its form in summary.json."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from probewise.config.settings import PreprocessSettings, Settings
+from probewise.core.arrays import Mask
 from probewise.core.notes import Note
 from probewise.design.model import Contrast, Design
 from probewise.formats.cel import Chip
 from probewise.formats.output import plain
+from probewise.models.controls import controls, strongest_genes
 from probewise.models.methods import METHODS
 from probewise.models.methods.method import Outcome
 from probewise.models.quality import Quality
@@ -19,6 +22,7 @@ from probewise.models.study import Study
 from probewise.models.unmodelled import Covariate, Unmodelled
 from probewise.models.validation import Validation
 from probewise.models.variance_function import VarianceFunction
+from probewise.report.poor_arrays import describe_poor
 
 FORMAT_VERSION = 1
 
@@ -51,7 +55,7 @@ class Findings:
     covariates: list[Covariate]
     unmodelled: list[Unmodelled]
     remarks: list[str]
-    """The notices on the covariates, which the page also shows beside the arrays."""
+    """The notes on batches and subjects, which the page also shows beside the arrays."""
     variance: VarianceFunction
     validation: Validation | None
     contrasts: dict[str, ContrastResults]
@@ -59,6 +63,10 @@ class Findings:
     set_results: dict[str, SetResults]
     """By contrast; empty without gene sets."""
     notes: list[Note]
+
+    @cached_property
+    def controls(self) -> Mask:
+        return controls(self.study)
 
     def texts(self, level: str) -> list[str]:
         return list(dict.fromkeys(note.text for note in self.notes if note.level == level))
@@ -88,6 +96,9 @@ def summarize(found: Findings) -> Json:
             "probes": found.weights.probes,
             "guarded": found.weights.guarded,
             "poor_arrays": [samples[array] for array in found.quality.poor],
+            "poor": describe_poor(found.quality, design, found.weights, found.contrasts),
+            "relative_noise": found.quality.noise,
+            "related_arrays": [[samples[a] for a in own] for own in found.quality.related],
             "possible_swaps": found.quality.swaps,
         },
         "variance_function": {
@@ -109,7 +120,7 @@ def summarize(found: Findings) -> Json:
 
 def _contrast(found: Findings, contrast: Contrast, results: ContrastResults) -> Json:
     fdr, lead = found.settings.tests.fdr, results.leading
-    top = [feature for feature in lead.ranking()[:5] if lead.fdr[feature] <= fdr]
+    top = [gene for gene in strongest_genes(lead, found.controls)[:5] if lead.fdr[gene] <= fdr]
     weighted, equal = results.weighted.fdr <= fdr, results.unweighted.fdr <= fdr
     return {
         "description": contrast.description,

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from probewise.core import notes
-from probewise.core.arrays import Matrix, Vector
+from probewise.core.arrays import Index, Mask, Matrix, Vector
 from probewise.errors import InputError, counted
+from probewise.models.controls import strongest_genes
 from probewise.models.fitted import FittedModel
 from probewise.models.methods import METHODS
 from probewise.models.methods.lead import leading_test, trust
@@ -14,7 +15,6 @@ from probewise.models.methods.method import Options, Outcome
 from probewise.models.methods.verdicts import FAILED
 from probewise.models.moderated_t import moderated_t
 from probewise.models.results import ContrastResults, StudyPriors
-from probewise.models.scores import Scores
 
 TOP_SETS = 20
 
@@ -31,7 +31,11 @@ class Question:
 
 
 def run_tests(
-    model: FittedModel, priors: StudyPriors, question: Question, options: Options
+    model: FittedModel,
+    priors: StudyPriors,
+    question: Question,
+    options: Options,
+    controls: Mask | None = None,
 ) -> ContrastResults:
     contrast = question.contrast
     _note_untested(model, question)
@@ -49,7 +53,7 @@ def run_tests(
         moderated_t(own.estimate(contrast), trend, options.robust, options.min_log2_fc).scores
         for own in (model, model.unweighted)
     )
-    top_probes = _top_probes(model, tests, tests[lead].scores)
+    top_probes = _top_probes(model, tests, strongest_genes(tests[lead].scores, controls))
     return ContrastResults(
         tests, lead, reason, trust(tests[lead]), weighted, unweighted, _agreement(tests), top_probes
     )
@@ -60,11 +64,11 @@ def without_probes(results: ContrastResults) -> ContrastResults:
     return replace(results, tests={n: replace(t, probes=None) for n, t in results.tests.items()})
 
 
-def _top_probes(model: FittedModel, tests: dict[str, Outcome], lead: Scores) -> list[Vector]:
+def _top_probes(model: FittedModel, tests: dict[str, Outcome], strongest: Index) -> list[Vector]:
     scored = next((test.probes for test in tests.values() if test.probes), None)
     if not (scored and model.probes):
         return []
-    return [scored.statistic[model.probes.sets == top] for top in lead.ranking()[:TOP_SETS]]
+    return [scored.statistic[model.probes.sets == top] for top in strongest[:TOP_SETS]]
 
 
 def _note_checks(tests: dict[str, Outcome], question: Question) -> None:

@@ -9,7 +9,9 @@ from probewise.errors import InputError
 from probewise.formats.cel import scan_date
 from probewise.models import quality
 from probewise.models.linear import fit_linear, observed
+from probewise.models.poor_arrays import poor_arrays, relative_noise
 from probewise.models.quality import MaPlot, Quality, Surfaces
+from probewise.models.related_arrays import related_arrays
 from probewise.models.results import Weights
 from probewise.models.study import Study
 from probewise.models.swaps import possible_swaps
@@ -22,8 +24,10 @@ def assess(
     study: Study, probes: Study | None, design: Design, weights: Weights, cel_files: list[str]
 ) -> Quality:
     values, matrix = observed(study.values, study.spot_weights), np.array(design.matrix)
-    weight = weights.features.weights
-    centred, worst = quality.variable_features(values), np.argsort(weight, kind="stable")
+    model, groups = study.model(matrix), encode(design.groups)[1]
+    related = related_arrays(model, groups)
+    noise = relative_noise(model, groups, _subjects(design, related))
+    centred, worst = quality.variable_features(values), np.argsort(-noise, kind="stable")
     components, explained = quality.principal_components(centred)
     return Quality(
         samples=study.samples,
@@ -36,11 +40,21 @@ def assess(
         relative=np.array([quantiles(column) for column in quality.relative_values(values).T]),
         ma=_ma_plots(study, values, np.sort(worst[:MA_PLOTS])),
         surfaces=_surfaces(probes or study, matrix, worst[:SPATIAL_IMAGES]),
-        variances=_variances(study, matrix, weight),
-        poor=worst[weight[worst] < quality.POOR_WEIGHT * np.median(weight)],
+        variances=_variances(study, matrix, weights.features.weights),
+        noise=noise,
+        poor=poor_arrays(noise),
+        related=[members.tolist() for members in related],
         swaps=_swaps(centred, study.samples, design),
         scan_dates=_scan_dates(cel_files),
     )
+
+
+def _subjects(design: Design, related: list[Index]) -> Index:
+    """Return the design's blocks, joined where arrays look related."""
+    subjects = np.array(design.blocks or range(len(design.groups)))
+    for members in related:
+        subjects[np.isin(subjects, subjects[members])] = subjects[members[0]]
+    return subjects
 
 
 def _scan_dates(cel_files: list[str]) -> list[str]:

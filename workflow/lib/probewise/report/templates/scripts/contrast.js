@@ -61,7 +61,7 @@ function contrastView(root, contrast, number, changed) {
   function count() {
     const { fc, logFdr, tested } = view.test;
     const up = view.passing.filter((row) => fc[row] > 0).length;
-    view.incomplete = isCut() && logFdr[fc.length - 1] <= view.logFdr;
+    view.incomplete = isCut() && logFdr.every((log) => log <= view.logFdr);
     const split = view.fTest || !view.passing.length ? "" : `: ${whole(up)} up, ${whole(view.passing.length - up)} down`;
     const cut = isCut() ? ` The page carries the strongest ${whole(fc.length)}.` : "";
     find(".tally").textContent = `${view.incomplete ? "At least " : ""}${whole(view.passing.length)} of ${whole(tested)} pass${split}.${cut}`;

@@ -30,6 +30,7 @@ const means = floats(data.means);
 const levels = new Uint16Array(bytes(data.values.levels).buffer);
 const searchable = data.text[0][1].map((_, f) => data.text.map((column) => column[1][f]).join("\n").toLowerCase());
 const idOf = (feature) => data.text[0][1][feature];
+const controls = new Set(data.controls);
 const isName = (text) => !["", "NA", "---"].includes(text);
 const nameOf = (feature) => data.naming.map((c) => data.text[c][1][feature]).find(isName) ?? idOf(feature);
 const titleOf = (feature) => [...new Set([nameOf(feature), idOf(feature)])].join(" · ");

@@ -40,7 +40,8 @@ function heatMap(root, view, choose) {
   function draw() {
     const { test } = view;
     [box, legends].forEach(emptied);
-    const top = rows.slice(0, ROWS).filter((row) => valuesOf(test.features[row]).length);
+    const genes = rows.filter((row) => !controls.has(test.features[row]));
+    const top = (genes.length ? genes : rows).slice(0, ROWS).filter((row) => valuesOf(test.features[row]).length);
     if (!top.length) return add(box, "p", {}, "The table lists no gene whose values this page carries.");
     top.sort((a, b) => view.passes(b) - view.passes(a) || (test.fc[b] > 0) - (test.fc[a] > 0) || a - b);
     const by = sheet[select.value];

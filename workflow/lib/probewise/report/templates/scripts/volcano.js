@@ -36,7 +36,7 @@ function volcano(root, view, choose) {
       dot(row, 3.6);
       pen.stroke();
     }
-    const named = [highlighted, view.passing, [0]].find((rows) => rows.length).slice(0, 10);
+    const named = [highlighted, view.passing.filter((row) => !controls.has(features[row])), [0]].find((rows) => rows.length).slice(0, 10);
     namePoints(emptied(front), named.map((row) => [...at(row), nameOf(features[row])]), x);
     marks = add(front, "g");
     point(-1);

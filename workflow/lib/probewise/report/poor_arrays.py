@@ -1,0 +1,55 @@
+"""What the leading tests made of each poor array."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from probewise.design.model import Design
+from probewise.models.linear import contrast_direction
+from probewise.models.quality import Quality
+from probewise.models.results import ContrastResults, Weights
+
+NEARLY_FULL = 0.9
+"""An array that keeps this much of its part in a fold change was not down-weighted."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """The size of an array's coefficient in a fold change."""
+
+    used: float
+    equal_weights: float
+
+
+@dataclass(frozen=True)
+class PoorArray:
+    sample: str
+    noise: float
+    """Its SD over that of its replicates."""
+    parts: dict[str, Part]
+    """By contrast, where it is compared and the leading test reports its coefficients."""
+    down_weighted: bool
+
+
+def describe_poor(
+    quality: Quality, design: Design, weights: Weights, contrasts: dict[str, ContrastResults]
+) -> list[PoorArray]:
+    matrix, groups, described = np.array(design.matrix), np.array(design.groups), []
+    for array in quality.poor:
+        parts, kept = {}, []
+        for name, results in contrasts.items():
+            equal = np.abs(contrast_direction(matrix, design.contrasts[name].array()))
+            if equal[array].max() < 0.01 * equal.max():
+                continue
+            choice = results.tests[results.lead].choice
+            if choice and choice.contrast_weights is not None:
+                parts[name] = Part(float(abs(choice.contrast_weights[array])), float(equal[array]))
+                kept.append(parts[name].used / parts[name].equal_weights)
+            else:
+                published = not choice or choice.covariance == "array_weights"
+                used = (weights.features if published else weights.guarded).weights
+                kept.append(used[array] / used[groups == groups[array]].mean())
+        guarded = weights.guarded.weights
+        down = bool(max(kept, default=guarded[array] / guarded.mean()) < NEARLY_FULL)
+        described.append(PoorArray(quality.samples[array], quality.noise[array], parts, down))
+    return described
