@@ -101,6 +101,11 @@ def test_a_degenerate_matrix_gives_p_values_or_an_error_in_words(seed):
         assert ((p_value >= 0) & (p_value <= 1)).all()
 
 
+def test_a_full_covariance_that_collapses_is_refused():
+    with pytest.raises(InputError, match="most values are tied"):
+        analyse(*degenerate(64), Options(covariance="full"))
+
+
 @pytest.mark.parametrize("robust", [False, True])
 @pytest.mark.parametrize("standardised", [False, True])
 def test_with_equal_variances_the_tests_find_the_changed_rows(standardised, robust):

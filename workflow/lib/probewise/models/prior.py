@@ -26,6 +26,8 @@ _GRID = 4096
 _LARGEST_DF = 2e4
 """An m that reaches this is infinite: the features share their prior variance exactly."""
 _SMALLEST_DF = 0.05
+SINGULAR = 1e9
+"""A condition number beyond which a covariance is rounding error in some direction."""
 _REACH = 25
 """How far log nu may stray from its median. Only among constant rows does a spline run so far."""
 
@@ -196,13 +198,15 @@ def fit_prior_and_covariance(residuals: Matrix, intensity: Vector, knots: Vector
     (directions,) = parallel.total(
         lambda rows: ((residuals[rows].T / lengths[rows]) @ residuals[rows],), likelihood.blocks
     )
-    if np.linalg.cond(directions) > 1e9:
+    if np.linalg.cond(directions) > SINGULAR:
         return None
     # Sigma_A keeps determinant 1 during the climb, which leaves the scale to the spline alone.
     shape = spectral(lambda values: np.log(values) - np.log(values).mean(), directions).ravel()
 
     def evaluate(point: Vector) -> tuple[float, Vector]:
         log_covariance, whiten, m = point[: d * d], whitening(point[: d * d]), 1 / point[-1]
+        if np.linalg.cond(whiten) ** 2 > SINGULAR:
+            raise np.linalg.LinAlgError("Too many features lie in one subspace.")
 
         def block_squares(rows: slice) -> tuple[Vector, Matrix]:
             whitened = residuals[rows] @ whiten
@@ -213,7 +217,10 @@ def fit_prior_and_covariance(residuals: Matrix, intensity: Vector, knots: Vector
         return height, np.append(covariance_step(log_covariance, scatter, reach, 0), step)
 
     start = np.append(shape, likelihood.start(lengths))
-    summit = climb(evaluate, start, "The covariance between arrays", _within_bounds)
+    try:
+        summit = climb(evaluate, start, "The covariance between arrays", _within_bounds)
+    except np.linalg.LinAlgError:
+        return None
     covariance = spectral(np.exp, summit.point[: d * d].reshape(d, d))
     scale = np.trace(covariance) / d
     return Prior(

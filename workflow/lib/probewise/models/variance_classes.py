@@ -12,14 +12,12 @@ import numpy as np
 from probewise.core import parallel
 from probewise.core.arrays import Index, Mask, Matrix, Vector, row_dots, spread_along
 from probewise.models.linear import LinearModel, residual_space
-from probewise.models.prior import Prior, fit_prior
+from probewise.models.prior import SINGULAR, Prior, fit_prior
 from probewise.models.robust import robust_about_curve
 
 CENTRES = (1 / 6, 1 / 2, 5 / 6)
 """The quantiles of the log variance at which each class stands alone."""
 _SWEEPS = 15
-_SINGULAR = 1e9
-"""A condition number beyond which a covariance is rounding error in some direction."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +51,7 @@ def _precision(x: Matrix, share: Vector) -> Matrix | None:
         (total,) = parallel.total(scatter, parallel.blocks(len(x), d))
         precision = np.linalg.inv(total + np.eye(d))
         precision *= d / np.trace(precision)
-        if np.linalg.cond(precision) > _SINGULAR:
+        if np.linalg.cond(precision) > SINGULAR:
             return None
     return precision
 
@@ -71,7 +69,7 @@ def fit_classes(
     d = space.shape[1]
     sample = spread_along(log_variance, np.flatnonzero(usable), max(10_000, 200 * d))
     x, centres = model.values[sample] @ space, np.quantile(log_variance[sample], CENTRES)
-    if np.linalg.cond((x.T / row_dots(x, x)) @ x) > _SINGULAR:
+    if np.linalg.cond((x.T / row_dots(x, x)) @ x) > SINGULAR:
         return None
     # Where features share one variance exactly, the centres coincide and some classes stay empty.
     centres += 1e-6 * np.arange(len(centres))

@@ -17,6 +17,8 @@ from probewise.models.unmodelled import Covariate
 
 PAUSE_DAYS = 30
 """Scans with a longer pause between them belong to different periods."""
+_MOST_TRAITS = 3
+"""A column with more levels is likely to name subjects, which belong to one group as a rule."""
 
 _TECHNICAL = re.compile(
     r"batch|plate|wafer|lot|slide|chip|beadchip|sentrix|barcode|run|operator|technician|kit|lab"
@@ -94,7 +96,7 @@ def _as_trait(balance: Balance, subject: str, matters: bool) -> str:
             f"{subject} separates the arrays that are compared ({_levels(balance)}), so its "
             "effect is part of the fold changes."
         )
-    if matters and _is_uneven(balance):
+    if matters and _is_uneven(balance) and balance.counts.shape[1] <= _MOST_TRAITS:
         return (
             f"{subject} is spread unevenly over the arrays that are compared, so some of its "
             "effect is part of the fold changes."
