@@ -12,7 +12,8 @@ from probewise.models import quality
 from probewise.models.controls import controls, hybridisation_controls, strongest_genes
 from probewise.models.scores import Scores
 from probewise.models.study import Study
-from probewise.stages.confounding import note_changed_controls
+from probewise.models.unmodelled import Covariate
+from probewise.stages.confounding import note_changed_controls, note_confounding
 from probewise.stages.covariates import covariates, left_out
 from support.studies import features
 
@@ -72,6 +73,16 @@ def test_a_batch_in_the_formula_and_other_names_of_the_groups_are_not_named():
     cells = "1111111122222222"
     assert told({"batch": cells}, formula="~ batch + group") == []
     assert told({"tissue": cells, "growth plate": cells, "day": cells}) == []
+
+
+@pytest.mark.parametrize("fitted", [False, True])
+def test_uneven_scan_dates_are_warned_of_unless_the_design_fits_them_by_another_name(fitted):
+    group, late = np.arange(40) >= 20, np.isin(np.arange(40), [0, 1, *range(22, 40)])
+    matrix = np.c_[np.ones(40), group, late][:, : 2 + fitted]
+    contrasts = {"b": Contrast("", [[0, 1, 0][: 2 + fitted]], False)}
+    design = Design("", [], matrix.tolist(), list(map(str, group)), [], contrasts)
+    dates = Covariate("scan date", [f"2004-03-0{1 + day}" for day in late])
+    assert note_confounding(dates, "the scan date", design, matters=False) != fitted
 
 
 def test_a_trait_that_separates_one_contrast_gets_a_notice():

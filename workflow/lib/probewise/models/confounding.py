@@ -30,6 +30,15 @@ def sides(design: Matrix, contrast: Vector, groups: Index) -> Vector:
     return np.sign(direction) * (np.abs(direction) > least)
 
 
+def is_adjusted_for(cells: list[str], design: Matrix, contrast: Matrix) -> bool:
+    """Tell whether a level's effect mostly cancels in the estimate, as when the design fits it."""
+    directions, codes = np.atleast_2d(contrast_direction(design, contrast).T), encode(cells)[1]
+    return all(
+        np.abs(np.bincount(codes, direction)).sum() < UNEVEN / 2 * np.abs(direction).sum()
+        for direction in directions
+    )
+
+
 @dataclass(frozen=True)
 class Balance:
     """The levels of one column on the two sides of a contrast."""

@@ -9,7 +9,7 @@ from probewise.core import notes
 from probewise.core.arrays import Vector, encode
 from probewise.design.model import Design
 from probewise.errors import listed
-from probewise.models.confounding import UNEVEN, Balance, sides
+from probewise.models.confounding import UNEVEN, Balance, is_adjusted_for, sides
 from probewise.models.controls import control_calls, hybridisation_controls
 from probewise.models.results import ContrastResults
 from probewise.models.study import Study
@@ -54,6 +54,8 @@ def note_confounding(column: Covariate, subject: str, design: Design, matters: b
     for name, side in sides_of(design):
         balance = Balance.of(column.cells, side)
         if name in told or not balance:
+            continue
+        if is_adjusted_for(column.cells, np.array(design.matrix), design.contrasts[name].array()):
             continue
         if technical and (text := _as_batch(balance, subject, matters)):
             notes.warn(f"{name}: {text}")
