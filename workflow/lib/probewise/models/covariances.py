@@ -20,7 +20,7 @@ from probewise.models.variance_classes import Classes, fit_classes
 
 COVARIANCES = ("auto", "mixture", "guarded_weights", "full", "array_weights")
 _FEWEST_PER_ARRAY = {"auto": FEATURES_PER_ARRAY, "mixture": 10, "full": 2}
-_SINGULAR = "some arrays are copies or exact combinations of others"
+_SINGULAR = "some arrays are copies or exact combinations of others, or most values are tied"
 _ASKED = {
     "mixture": "The mixture was used, as the settings ask.",
     "guarded_weights": "Guarded weights were used, as the settings ask.",
