@@ -18,8 +18,8 @@ import numpy as np
 import probewise as pw
 from probewise.config.settings import PreprocessSettings
 from probewise.core import parallel
-from probewise.formats.spots import Scan, Spots
-from probewise.stages.inputs.spotted import preprocess_array
+from probewise.formats.scanners.spots import Scan, Spots
+from probewise.stages.inputs.spotted.scanner_study import preprocess_array
 from probewise.stages.job import peak_mb
 
 LATIN_SQUARE = (

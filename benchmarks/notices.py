@@ -5,9 +5,9 @@ import pandas as pd
 
 from probewise.compare.league import POOR_NOISE, two_groups
 from probewise.core.arrays import Index, Matrix
-from probewise.models.linear import LinearModel
-from probewise.models.poor_arrays import poor_arrays, relative_noise
-from probewise.models.related_arrays import related_arrays
+from probewise.models.linear.least_squares import LinearModel
+from probewise.models.quality.poor_arrays import poor_arrays, relative_noise
+from probewise.models.quality.related_arrays import related_arrays
 from studies import DATA
 
 SEED, DRAWS, SIZES = 1, 40, (3, 4, 6)

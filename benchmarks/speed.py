@@ -22,7 +22,7 @@ from commands import HERE, heading, output, row
 from gene_sets import time_gene_sets
 from probewise.core import parallel
 from probewise.errors import listed
-from probewise.formats.cel import read_chip
+from probewise.formats.affymetrix.cel import read_chip
 from whole_runs import WHOLE_RUNS, time_whole_run
 
 

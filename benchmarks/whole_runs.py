@@ -10,7 +10,7 @@ import numpy as np
 
 from cases import LATIN_SQUARE, LAYOUT
 from commands import HERE, output, row
-from probewise.formats.cel import read_cel, read_chip
+from probewise.formats.affymetrix.cel import read_cel, read_chip
 from probewise.simulate.affymetrix import write_cel
 from scale import write_study
 

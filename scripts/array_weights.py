@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from probewise.formats.output import write_table
+from probewise.formats.output.writing import write_table
 from probewise.stages.fitting import (
     fit_weights,
 )

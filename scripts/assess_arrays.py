@@ -4,7 +4,7 @@ from typing import Any
 
 from probewise.models.results import Weights
 from probewise.stages.job import job
-from probewise.stages.quality import assess
+from probewise.stages.quality.assessment import assess
 
 snakemake: Any
 given, made, params = snakemake.input, snakemake.output, snakemake.params

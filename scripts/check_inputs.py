@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from probewise.formats.annotation import read_feature_table
+from probewise.formats.annotation.feature_table import read_feature_table
 from probewise.stages.disk import require_room
 from probewise.stages.inputs import INPUTS
 from probewise.stages.job import job

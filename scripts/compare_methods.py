@@ -6,9 +6,9 @@ from typing import Any
 from probewise.compare.rankings import rank_by_all
 from probewise.compare.roc import curve_table, read_truth, score_table
 from probewise.core import notes
-from probewise.formats.output import write_table, write_text
+from probewise.formats.output.writing import write_table, write_text
 from probewise.models.results import Weights
-from probewise.models.variance_function import VarianceFunction
+from probewise.models.variance.variance_function import VarianceFunction
 from probewise.report.comparison import comparison_page
 from probewise.stages.fitting import (
     fitted_model,

@@ -4,8 +4,8 @@ from typing import Any
 
 from probewise.models.results import ContrastResults
 from probewise.models.study import Study
-from probewise.report import contrast_figures
-from probewise.report.style import save_figures
+from probewise.report.figures import contrast_figures
+from probewise.report.figures.style import save_figures
 from probewise.stages.job import job
 
 snakemake: Any

@@ -3,13 +3,13 @@
 from itertools import chain
 from typing import Any
 
-from probewise.models.quality import Quality
+from probewise.models.quality.overview import Quality
 from probewise.models.results import StudyPriors, Weights
 from probewise.models.study import Distributions
-from probewise.models.validation import Validation
-from probewise.models.variance_function import VarianceFunction
-from probewise.report import array_figures, model_figures
-from probewise.report.style import save_figures
+from probewise.models.variance.validation import Validation
+from probewise.models.variance.variance_function import VarianceFunction
+from probewise.report.figures import array_figures, model_figures
+from probewise.report.figures.style import save_figures
 from probewise.stages.job import job
 
 snakemake: Any

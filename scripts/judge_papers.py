@@ -3,7 +3,7 @@
 from typing import Any
 
 from probewise.errors import raise_all
-from probewise.formats.output import read_json
+from probewise.formats.output.writing import read_json
 from probewise.stages.job import job
 
 snakemake: Any

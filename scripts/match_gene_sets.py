@@ -3,8 +3,8 @@
 from typing import Any
 
 from probewise.models.study import Study
+from probewise.stages.gene_sets.matching import match_sets
 from probewise.stages.job import job
-from probewise.stages.set_matching import match_sets
 
 snakemake: Any
 given, made = snakemake.input, snakemake.output

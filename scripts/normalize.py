@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from probewise.formats.output import write_table
+from probewise.formats.output.writing import write_table
 from probewise.stages.inputs.kind import Checked
 from probewise.stages.job import job
 from probewise.stages.normalize import describe, distributions, gather, mask_excluded

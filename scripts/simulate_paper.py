@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from probewise.formats.storage import save
+from probewise.formats.output.storage import save
 from probewise.reproduce.experiments import run_share
 from probewise.stages.job import job
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from probewise.formats.output import write_json, write_table, write_text
-from probewise.formats.storage import load
+from probewise.formats.output.storage import load
+from probewise.formats.output.writing import write_json, write_table, write_text
 from probewise.report.reproduction import reproduction_page
 from probewise.reproduce.experiments import merge, tabulate
 from probewise.stages.job import job

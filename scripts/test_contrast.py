@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from probewise.formats.output import write_table
-from probewise.models.controls import controls
+from probewise.formats.output.writing import write_table
+from probewise.models.quality.controls import controls
 from probewise.models.results import StudyPriors, Weights
-from probewise.models.variance_function import VarianceFunction
+from probewise.models.variance.variance_function import VarianceFunction
 from probewise.stages.contrast import run_tests, without_probes
 from probewise.stages.fitting import (
     fitted_model,

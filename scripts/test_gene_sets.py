@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from probewise.formats.output import write_table
+from probewise.formats.output.writing import write_table
+from probewise.models.gene_sets.results import MatchedSets
 from probewise.models.results import Weights
-from probewise.models.set_results import MatchedSets
 from probewise.models.study import Study
 from probewise.stages.fitting import fitted_model
-from probewise.stages.gene_sets import score_sets, set_table
+from probewise.stages.gene_sets.testing import score_sets, set_table
 from probewise.stages.job import job
 
 snakemake: Any

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from probewise.formats.output import write_table
+from probewise.formats.output.writing import write_table
 from probewise.models.results import Weights
 from probewise.models.study import Study
 from probewise.stages.fitting import (

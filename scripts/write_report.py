@@ -3,22 +3,22 @@
 from typing import Any
 
 from probewise.core import notes
-from probewise.formats.output import write_json, write_text
-from probewise.models.quality import Quality
+from probewise.formats.output.writing import write_json, write_text
+from probewise.models.gene_sets.results import MatchedSets, SetResults
+from probewise.models.quality.overview import Quality
 from probewise.models.results import ContrastResults, Weights
-from probewise.models.set_results import MatchedSets, SetResults
 from probewise.models.study import Study
-from probewise.models.validation import Validation
-from probewise.models.variance_function import VarianceFunction
+from probewise.models.variance.validation import Validation
+from probewise.models.variance.variance_function import VarianceFunction
 from probewise.report.page import study_page
 from probewise.report.provenance import Provenance
 from probewise.report.summary import Findings, StudyFacts, summarize
-from probewise.stages.confounding import note_changed_controls
-from probewise.stages.covariates import covariates, left_out
 from probewise.stages.files import read_notes
 from probewise.stages.job import job
+from probewise.stages.quality.confounding import note_changed_controls
+from probewise.stages.quality.covariates import covariates, left_out
+from probewise.stages.quality.subjects import note_related_arrays
 from probewise.stages.reruns.library import versions
-from probewise.stages.subjects import note_related_arrays
 
 snakemake: Any
 given, made, params = snakemake.input, snakemake.output, snakemake.params

@@ -8,8 +8,8 @@ import pytest
 
 import probewise as pw
 from probewise.core import notes
-from probewise.formats.cel import Chip
-from probewise.formats.layout import check_fit
+from probewise.formats.affymetrix.cel import Chip
+from probewise.formats.affymetrix.layout import check_fit
 from probewise.simulate.affymetrix import write_cel
 from support import affymetrix_files as affy
 from support import layout_files as files

@@ -17,13 +17,13 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 import probewise as pw
-from probewise.formats.annotation import read_feature_table
-from probewise.formats.cel import Chip
-from probewise.formats.genepix import read_gal
-from probewise.formats.geo import read_geo
-from probewise.formats.matrix import read_matrix
+from probewise.formats.affymetrix.cel import Chip
+from probewise.formats.annotation.feature_table import read_feature_table
+from probewise.formats.geo.series_matrix import read_geo
+from probewise.formats.matrices.matrix import read_matrix
+from probewise.formats.scanners.genepix import read_gal
 from probewise.formats.settings import read_settings
-from probewise.formats.sheet import read_sheet
+from probewise.formats.tables.sheet import read_sheet
 from probewise.simulate.affymetrix import write_cel
 from probewise.stages.inputs import INPUTS
 from support import affymetrix_files as affy

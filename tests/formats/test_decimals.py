@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from probewise.formats.decimals import rows_as_text
+from probewise.formats.output.decimals import rows_as_text
 
 RNG = np.random.default_rng(1)
 POWERS = np.array([float(f"1e{power}") for power in range(-323, 309)])

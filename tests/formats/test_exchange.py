@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from probewise import InputError
-from probewise.formats.sheet import read_sheet
+from probewise.formats.tables.sheet import read_sheet
 from support import table_files as files
 from support.awkward import SAMPLES, as_file, as_matrix, log_ratios, log_values, warnings
 from support.running import prepare

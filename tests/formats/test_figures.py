@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from probewise.report.figures import Saved
-from probewise.report.grouping import Arrays
-from probewise.report.rulers import Ruler
-from probewise.report.style import Plot, compress, heat_map, panels, save_figures
+from probewise.report.figures.grouping import Arrays
+from probewise.report.figures.rulers import Ruler
+from probewise.report.figures.saved import Saved
+from probewise.report.figures.style import Plot, compress, heat_map, panels, save_figures
 
 
 @pytest.mark.parametrize("scale", ["linear", "reversed", "log", "compressed"])

@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose
 from probewise import InputError
 from probewise.cli.draft.project import initialise
 from probewise.compare.roc import read_truth
-from probewise.formats.geo import read_series
-from probewise.formats.sheet import read_sheet
+from probewise.formats.geo.series_matrix import read_series
+from probewise.formats.tables.sheet import read_sheet
 from support import scanner_files as files
 from support.awkward import SAMPLES, as_file, as_matrix, as_scans, log_values, warnings
 from support.running import prepare

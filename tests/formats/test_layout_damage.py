@@ -15,9 +15,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 import probewise as pw
-from probewise.formats import archive
-from probewise.formats.cel import Chip
-from probewise.formats.layout import check_fit, layout_kind
+from probewise.formats.affymetrix.cel import Chip
+from probewise.formats.affymetrix.layout import check_fit, layout_kind
+from probewise.formats.files import archive
 from support import layout_files as files
 from support.damage import DAMAGE, damaged
 from support.running import call

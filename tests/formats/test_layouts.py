@@ -14,10 +14,10 @@ from numpy.testing import assert_array_equal
 
 import probewise as pw
 from probewise.config import resolve
+from probewise.formats.affymetrix.cel import Chip, scan_date
 from probewise.formats.affymetrix.fit import package_is_for
-from probewise.formats.cel import Chip, scan_date
-from probewise.formats.layout import check_fit, layout_kind
-from probewise.formats.storage import load, save
+from probewise.formats.affymetrix.layout import check_fit, layout_kind
+from probewise.formats.output.storage import load, save
 from probewise.simulate.affymetrix import SimulatedChip, write_cel
 from probewise.stages.plan import make_plan
 from support import affymetrix_files as affy

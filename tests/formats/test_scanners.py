@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import probewise as pw
-from probewise.formats.geo import read_series
+from probewise.formats.geo.series_matrix import read_series
 from probewise.preprocess.loess import loess_normalize
 from probewise.stages.inputs import INPUTS
 from support import scanner_files as files

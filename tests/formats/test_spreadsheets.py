@@ -9,15 +9,15 @@ from numpy.testing import assert_array_equal
 
 from probewise import InputError
 from probewise.core import notes
-from probewise.formats.agilent import read_agilent
-from probewise.formats.columns import read_columns
-from probewise.formats.genepix import read_genepix
-from probewise.formats.gmt import read_gmt
-from probewise.formats.rows import LONGEST_LINE
+from probewise.formats.annotation.gmt import read_gmt
+from probewise.formats.scanners.agilent import read_agilent
+from probewise.formats.scanners.columns import read_columns
+from probewise.formats.scanners.genepix import read_genepix
+from probewise.formats.scanners.spot import read_spot
 from probewise.formats.settings import read_settings
-from probewise.formats.sheet import read_sheet
-from probewise.formats.spot import read_spot
-from probewise.formats.table import read_table
+from probewise.formats.tables.rows import LONGEST_LINE
+from probewise.formats.tables.sheet import read_sheet
+from probewise.formats.tables.table import read_table
 from support import scanner_files as files
 from support.awkward import as_file, log_values
 

@@ -11,11 +11,11 @@ from numpy.testing import assert_array_equal
 
 from probewise import InputError
 from probewise.cli.draft.recognise import recognise
-from probewise.formats.annotation import read_feature_table, read_symbols
-from probewise.formats.beads import read_beads
-from probewise.formats.geo import describe_geo, read_geo
-from probewise.formats.matrix import read_matrix
-from probewise.formats.sheet import read_sheet
+from probewise.formats.annotation.feature_table import read_feature_table, read_symbols
+from probewise.formats.geo.series_matrix import describe_geo, read_geo
+from probewise.formats.illumina.beads import read_beads
+from probewise.formats.matrices.matrix import read_matrix
+from probewise.formats.tables.sheet import read_sheet
 from support import layout_files as packed
 from support import table_files as files
 from support.damage import DAMAGE, damaged

@@ -13,9 +13,9 @@ from numpy.testing import assert_allclose
 
 from probewise import InputError
 from probewise.core.arrays import labels
-from probewise.formats.identifiers import made_unique
-from probewise.formats.output import write_table
-from probewise.formats.table import read_table
+from probewise.formats.output.writing import write_table
+from probewise.formats.tables.identifiers import made_unique
+from probewise.formats.tables.table import read_table
 from support.running import prepare
 from support.studies import matrix_study
 

@@ -8,10 +8,10 @@ import pytest
 from probewise.core import notes
 from probewise.core.arrays import encode
 from probewise.design.model import Design
-from probewise.models.linear import LinearModel
-from probewise.models.poor_arrays import poor_arrays, relative_noise
-from probewise.models.related_arrays import related_arrays
-from probewise.stages.subjects import note_related_arrays
+from probewise.models.linear.least_squares import LinearModel
+from probewise.models.quality.poor_arrays import poor_arrays, relative_noise
+from probewise.models.quality.related_arrays import related_arrays
+from probewise.stages.quality.subjects import note_related_arrays
 from support.studies import features
 
 

@@ -5,17 +5,17 @@ import pytest
 
 import probewise as pw
 from probewise.compare.league import Arrays, fitted
-from probewise.models import ascent
-from probewise.models.diagnostics import dispersion, prior_fit
-from probewise.models.linear import LinearModel, fit_linear
+from probewise.models import optimise
+from probewise.models.classical.moderated_t import moment_prior
+from probewise.models.classical.z_test import z_test
+from probewise.models.linear.least_squares import LinearModel, fit_linear
 from probewise.models.methods import METHODS
 from probewise.models.methods.lead import leading_test, trust
 from probewise.models.methods.method import Options
 from probewise.models.methods.verdicts import Check, check_prior
 from probewise.models.methods.z_test import check_dispersion
-from probewise.models.moderated_t import moment_prior
-from probewise.models.variance_function import across_arrays
-from probewise.models.z_test import z_test
+from probewise.models.variance.diagnostics import dispersion, prior_fit
+from probewise.models.variance.variance_function import across_arrays
 from probewise.stages.contrast import Question, run_tests
 from probewise.stages.fitting import prepare_tests
 from support.studies import features, two_groups
@@ -49,7 +49,7 @@ def test_two_populations_of_variances_do_not_fit_one_prior(sd, verdict):
 
 
 def test_a_fit_that_does_not_converge_says_so(monkeypatch, caplog):
-    monkeypatch.setattr(ascent, "MOST_ITERATIONS", 2)
+    monkeypatch.setattr(optimise, "MOST_ITERATIONS", 2)
     y = features(np.random.default_rng(2), DESIGN)
     prior, fit = pw.lmw(y, DESIGN, [0, 1]).prior, fit_linear(LinearModel(y, DESIGN, np.ones(10)))
     assert "did not converge" in caplog.text

@@ -8,13 +8,13 @@ import pytest
 from probewise.core import notes
 from probewise.core.arrays import encode, labels
 from probewise.design.model import Contrast, Design
-from probewise.models import quality
-from probewise.models.controls import controls, hybridisation_controls, strongest_genes
+from probewise.models.quality import overview as quality
+from probewise.models.quality.controls import controls, hybridisation_controls, strongest_genes
+from probewise.models.quality.unmodelled import Covariate
 from probewise.models.scores import Scores
 from probewise.models.study import Study
-from probewise.models.unmodelled import Covariate
-from probewise.stages.confounding import note_changed_controls, note_confounding
-from probewise.stages.covariates import covariates, left_out
+from probewise.stages.quality.confounding import note_changed_controls, note_confounding
+from probewise.stages.quality.covariates import covariates, left_out
 from support.studies import features
 
 GROUPS = list("aaaabbbbccccdddd")

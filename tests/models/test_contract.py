@@ -10,11 +10,11 @@ from numpy.testing import assert_allclose
 
 from probewise.compare.league import Arrays, fitted
 from probewise.config import schema
+from probewise.models.linear.projection import RandomBlocks
 from probewise.models.methods import METHODS
 from probewise.models.methods.method import Options
 from probewise.models.methods.verdicts import VERDICTS
-from probewise.models.projection import RandomBlocks
-from probewise.models.variance_function import across_arrays
+from probewise.models.variance.variance_function import across_arrays
 from probewise.report.methods_text import REFERENCES
 
 DESIGN = np.repeat(np.eye(3), [4, 3, 3], axis=0)

@@ -17,11 +17,11 @@ from scipy import linalg, stats
 import probewise as pw
 from probewise.compare.league import CONTRAST, Arrays, fitted, two_groups
 from probewise.models import constants
-from probewise.models.ascent import climb_within
-from probewise.models.mixture import fit_null
-from probewise.models.prior import choose_knots, fit_prior
-from probewise.models.robust import tail_df
-from probewise.models.set_sizes import size_factor
+from probewise.models.lmw.mixture import fit_null
+from probewise.models.optimise import climb_within
+from probewise.models.probe_level.set_sizes import size_factor
+from probewise.models.variance.prior import choose_knots, fit_prior
+from probewise.models.variance.robust import tail_df
 from probewise.simulate.tissue import tissue
 from support import ROOT
 from support.studies import probes

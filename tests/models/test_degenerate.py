@@ -14,7 +14,7 @@ from probewise.models.study import Study
 from probewise.preprocess.summarize import summarize_sets
 from probewise.stages import fitting
 from probewise.stages.contrast import Question, run_tests
-from probewise.stages.quality import assess
+from probewise.stages.quality.assessment import assess
 from support.studies import features, two_groups
 
 WEIGHTS, DEFAULTS = WeightSettings(method="reml", prior_genes=10, by=None), Options()

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import integrate
 
 import probewise as pw
-from probewise.formats.cel import Chip
+from probewise.formats.affymetrix.cel import Chip
 from probewise.preprocess import gcrma
 from probewise.simulate.affymetrix import write_cel
 from probewise.stages import plan

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import probewise as pw
-from probewise.models.gene_sets import unit_residuals
-from probewise.models.linear import LinearModel
-from probewise.models.projection import RandomBlocks
+from probewise.models.gene_sets.competitive import unit_residuals
+from probewise.models.linear.least_squares import LinearModel
+from probewise.models.linear.projection import RandomBlocks
 from support import FIXTURES, read
 from support.studies import features, two_groups
 

@@ -7,17 +7,17 @@ from scipy import stats
 
 import probewise as pw
 from probewise.compare.league import Arrays, fitted
-from probewise.models.covariances import fit_priors, lmw
-from probewise.models.guarded_weights import independent_features
-from probewise.models.linear import LinearModel, fit_linear
-from probewise.models.mixture import chance_of_breadth, fit_null
-from probewise.models.plw import normal_score
-from probewise.models.prior import choose_knots, fit_prior
-from probewise.models.robust import tail_df
+from probewise.models.array_weights.guarded import independent_features
+from probewise.models.classical.z_test import z_test
+from probewise.models.linear.least_squares import LinearModel, fit_linear
+from probewise.models.lmw.covariances import fit_priors, lmw
+from probewise.models.lmw.mixture import chance_of_breadth, fit_null
+from probewise.models.probe_level.plw import normal_score
+from probewise.models.probe_level.set_sizes import size_factor
 from probewise.models.scores import ordinary_t
-from probewise.models.set_sizes import size_factor
-from probewise.models.variance_function import VarianceFunction
-from probewise.models.z_test import z_test
+from probewise.models.variance.prior import choose_knots, fit_prior
+from probewise.models.variance.robust import tail_df
+from probewise.models.variance.variance_function import VarianceFunction
 from support.studies import features, two_groups
 
 DESIGN, CONTRAST = two_groups(3), np.array([0.0, 1])

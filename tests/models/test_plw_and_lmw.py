@@ -3,8 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import probewise as pw
-from probewise.models.full_covariance import JointCovariance, fit_generalised
-from probewise.models.linear import Hypothesis, contrast_direction, residual_space
+from probewise.models.linear.least_squares import Hypothesis, contrast_direction, residual_space
+from probewise.models.lmw.full_covariance import JointCovariance, fit_generalised
 from support.studies import features, probes, two_groups
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from probewise.models.relabelling import Fit, relabel
+from probewise.models.quality.relabelling import Fit, relabel
 from support.labels import LAYOUTS, add_effect, exchanged, factorial, swaps
 from support.studies import features
 

@@ -7,8 +7,8 @@ import pytest
 
 from probewise.core import notes
 from probewise.design.model import Design
-from probewise.models.quality import principal_components, variable_features
-from probewise.stages.covariates import covariates, left_out
+from probewise.models.quality.overview import principal_components, variable_features
+from probewise.stages.quality.covariates import covariates, left_out
 from support.studies import features, two_groups
 
 

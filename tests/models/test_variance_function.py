@@ -3,10 +3,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import probewise as pw
-from probewise.models.linear import LinearModel
-from probewise.models.replicate_spots import Replicates, unbiased_squares, within_arrays
-from probewise.models.validation import validation_tests
-from probewise.models.variance_function import across_arrays
+from probewise.models.linear.least_squares import LinearModel
+from probewise.models.variance.replicate_spots import Replicates, unbiased_squares, within_arrays
+from probewise.models.variance.validation import validation_tests
+from probewise.models.variance.variance_function import across_arrays
 from probewise.simulate.papers import fan_intensity, fan_spots, fan_variance
 
 POINTS = np.linspace(8, 15.5, 16)

@@ -3,8 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import probewise as pw
-from probewise.models.array_weights import estimate_array_weights, indistinguishable_pairs
-from probewise.models.linear import LinearModel, fit_linear
+from probewise.models.array_weights.published import estimate_array_weights, indistinguishable_pairs
+from probewise.models.linear.least_squares import LinearModel, fit_linear
 from support.studies import features, two_groups
 
 
@@ -108,7 +108,7 @@ def test_a_start_from_some_features_gives_the_same_weights_in_fewer_passes(monke
     design = two_groups(4, 4)
     y = features(np.random.default_rng(1), design, 60_000, np.arange(1, 9))
     cold = estimate_array_weights(y, design)
-    monkeypatch.setattr("probewise.models.array_weights._TRIAL_VALUES", 0)
+    monkeypatch.setattr("probewise.models.array_weights.published._TRIAL_VALUES", 0)
     started = estimate_array_weights(y, design)
     assert_allclose(started.weights, cold.weights, rtol=1e-6)
     assert started.iterations < cold.iterations

@@ -7,9 +7,9 @@ import yaml
 from numpy.testing import assert_allclose
 
 from probewise.cli.draft.project import initialise
-from probewise.formats.annotation import read_feature_table
-from probewise.formats.illumina import probe_profile
-from probewise.formats.table import read_text
+from probewise.formats.annotation.feature_table import read_feature_table
+from probewise.formats.illumina.profiles import probe_profile
+from probewise.formats.tables.table import read_text
 from probewise.preprocess.floor import find_floor
 from support.running import prepare
 

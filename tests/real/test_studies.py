@@ -6,7 +6,7 @@ import yaml
 from numpy.testing import assert_allclose
 
 import probewise as pw
-from probewise.formats.geo import read_series
+from probewise.formats.geo.series_matrix import read_series
 from support import read
 from support.running import prepare, run, summary
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from probewise.models.quality import variable_features
-from probewise.models.swaps import possible_swaps
+from probewise.models.quality.overview import variable_features
+from probewise.models.quality.swaps import possible_swaps
 from support.studies import features
 
 LAYOUTS = ("two groups", "batches", "pairs", "cells", "additive", "factor left out")

@@ -8,8 +8,8 @@ from scipy import stats
 from probewise.compare import baselines, roc
 from probewise.compare.local_error import ibmt, lpe
 from probewise.compare.rankings import Ranking
-from probewise.formats.output import write_json
-from probewise.models.linear import LinearModel, fit_linear
+from probewise.formats.output.writing import write_json
+from probewise.models.linear.least_squares import LinearModel, fit_linear
 from probewise.reproduce import experiments, schedule
 from probewise.reproduce.findings import Finding, estimate
 from support.running import run

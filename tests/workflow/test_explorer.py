@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import probewise as pw
-from probewise.formats.source import sha256
+from probewise.formats.files.source import sha256
 from support import ROOT, read
 from support.browser import chromium, report
 from support.running import configure, run, summary

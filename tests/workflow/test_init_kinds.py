@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 
 from probewise import InputError
 from probewise.cli.draft.project import initialise
-from probewise.formats.cel import Chip
+from probewise.formats.affymetrix.cel import Chip
 from probewise.simulate.affymetrix import write_cel
 from support import layout_files as layouts
 from support import scanner_files as scanners

@@ -78,7 +78,7 @@ def test_a_new_library_reruns_everything_even_without_snakemakes_records(study, 
     shutil.rmtree(study / ".snakemake")
     plain = SNAKEMAKE, "--snakefile", tmp_path / "clone/Snakefile", "--cores", "1", "-n"
     assert "Nothing to be done" in call(*plain, cwd=study)
-    with (tmp_path / "clone/workflow/lib/probewise/models/linear.py").open("a") as source:
+    with (tmp_path / "clone/workflow/lib/probewise/models/scores.py").open("a") as source:
         source.write("# Upgraded.\n")
     assert "rule read_arrays" in call(*plain, cwd=study)
 

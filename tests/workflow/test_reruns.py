@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from probewise.formats.cel import read_cel
+from probewise.formats.affymetrix.cel import read_cel
 from probewise.simulate.affymetrix import write_cel
 from support import ROOT
 from support.running import SNAKEMAKE, call, configure, run, visible

@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from probewise.formats.source import sha256
+from probewise.formats.files.source import sha256
 from support.running import configure, run, summary, visible
 from support.studies import matrix_study
 

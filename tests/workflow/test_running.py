@@ -10,7 +10,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from probewise.formats.source import sha256
+from probewise.formats.files.source import sha256
 from probewise.simulate.demo import POOR_ARRAY
 from support import ROOT, read
 from support.running import PROBEWISE, SNAKEMAKE, call, configure, run, summary, tables

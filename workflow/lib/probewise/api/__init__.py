@@ -8,8 +8,8 @@ missing. `weights` is a matrix of spot weights or one weight per array. Warnings
 from probewise.api.estimates import array_weights, rma, variance_function
 from probewise.api.sets import TestedSets, gene_sets
 from probewise.api.tests import Tested, lmw, moderated_t, plw, pooled_lmw
-from probewise.formats.cel import read_cel
-from probewise.formats.layout import read_layout
+from probewise.formats.affymetrix.cel import read_cel
+from probewise.formats.affymetrix.layout import read_layout
 
 __all__ = [
     "Tested",

@@ -11,7 +11,7 @@ from probewise.core import notes
 from probewise.core.arrays import Index, Matrix, Vector, encode, row_means
 from probewise.design.model import independent_columns, require_replication
 from probewise.errors import InputError, listed
-from probewise.models.linear import LinearModel, observed
+from probewise.models.linear.least_squares import LinearModel, observed
 
 
 def numbers(value: Any, name: str) -> Matrix:

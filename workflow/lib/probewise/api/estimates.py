@@ -10,14 +10,14 @@ import pandas as pd
 from probewise.api.arguments import Arguments, check_arguments, numbers, one_of
 from probewise.core.arrays import Vector
 from probewise.errors import InputError
-from probewise.formats.layout import Layout, read_layout
-from probewise.formats.sheet import sample_name
-from probewise.formats.source import Source
-from probewise.models import array_weights as weighting
-from probewise.models.linear import LinearModel
-from probewise.models.replicate_spots import Replicates, within_arrays
-from probewise.models.variance_function import VarianceFunction, across_arrays
-from probewise.stages.inputs import affymetrix
+from probewise.formats.affymetrix.layout import Layout, read_layout
+from probewise.formats.files.source import Source
+from probewise.formats.tables.sheet import sample_name
+from probewise.models.array_weights import published as weighting
+from probewise.models.linear.least_squares import LinearModel
+from probewise.models.variance.replicate_spots import Replicates, within_arrays
+from probewise.models.variance.variance_function import VarianceFunction, across_arrays
+from probewise.stages.inputs.affymetrix import cel_study
 from probewise.stages.inputs.steps import Steps
 
 
@@ -96,10 +96,10 @@ def rma(paths: Sequence[Source], layout: Source | Layout) -> pd.DataFrame:
     if not paths:
         raise InputError("paths lists no CEL file.")
     probes = layout if isinstance(layout, Layout) else read_layout(layout)
-    affymetrix.check_arrays(paths, probes, "the layout" if layout is probes else str(layout))
+    cel_study.check_arrays(paths, probes, "the layout" if layout is probes else str(layout))
     names = [sample_name(str(path)) for path in paths]
     batches = (
-        affymetrix.read_batch(paths[i : i + 25], probes, Steps()) for i in range(0, len(paths), 25)
+        cel_study.read_batch(paths[i : i + 25], probes, Steps()) for i in range(0, len(paths), 25)
     )
-    study = affymetrix.assemble(batches, probes, names, Steps()).study
+    study = cel_study.assemble(batches, probes, names, Steps()).study
     return pd.DataFrame(study.values, pd.Index(study.features, name="feature"), names)

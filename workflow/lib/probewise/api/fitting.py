@@ -8,11 +8,11 @@ import pandas as pd
 from probewise.api.arguments import Arguments, one_of
 from probewise.core import notes
 from probewise.core.arrays import Index, group_medians, row_means
-from probewise.models.consensus import require_estimable
-from probewise.models.covariances import COVARIANCES
 from probewise.models.fitted import FittedModel
 from probewise.models.fitting import Estimation, fit_model
-from probewise.models.linear import observed
+from probewise.models.linear.consensus import require_estimable
+from probewise.models.linear.least_squares import observed
+from probewise.models.lmw.covariances import COVARIANCES
 from probewise.preprocess.summarize import summarize_sets
 
 

@@ -12,15 +12,15 @@ from probewise.api.arguments import aligned, check_arguments
 from probewise.api.fitting import fit_rows
 from probewise.core import notes
 from probewise.errors import InputError
-from probewise.models.gene_sets import competitive_test, evidence
-from probewise.models.linear import observed
-from probewise.models.membership import (
+from probewise.models.gene_sets.competitive import competitive_test, evidence
+from probewise.models.gene_sets.membership import (
     FEWEST_MATCHES,
     by_merit,
     membership,
     require_matches,
 )
-from probewise.models.set_results import Membership
+from probewise.models.gene_sets.results import Membership
+from probewise.models.linear.least_squares import observed
 
 
 @dataclass(frozen=True)

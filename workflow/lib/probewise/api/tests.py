@@ -17,12 +17,12 @@ from probewise.api.arguments import Arguments, check_arguments, one_of
 from probewise.api.fitting import Fitted, fit_probes, fit_rows, fit_sets
 from probewise.core.arrays import Matrix, Vector
 from probewise.errors import InputError
-from probewise.models.lmw import Choice
+from probewise.models.classical.moderated_t import moderated_t as moderate
+from probewise.models.lmw.fit import Choice
 from probewise.models.methods import METHODS
 from probewise.models.methods.method import Options, Outcome
-from probewise.models.moderated_t import moderated_t as moderate
-from probewise.models.prior import Prior
 from probewise.models.scores import Scores
+from probewise.models.variance.prior import Prior
 
 
 @dataclass(frozen=True)

@@ -26,8 +26,8 @@ class Run:
 
     def check_config_files(self, paths: Iterable[str | Path], runs_jobs: bool) -> None:
         """Give a config that cannot be read a message of ours, before Snakemake meets it."""
+        from probewise.formats.files.source import encoding_of, read_bytes
         from probewise.formats.settings import read_settings
-        from probewise.formats.source import encoding_of, read_bytes
 
         for path in paths:
             try:

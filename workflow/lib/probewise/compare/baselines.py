@@ -4,8 +4,8 @@ import numpy as np
 from scipy.special import chdtrc, stdtr
 
 from probewise.core.arrays import Index, Matrix, Vector, group_medians, ratio, row_sums
-from probewise.models.linear import LinearFit, LinearModel, column_space
-from probewise.models.projection import Projection
+from probewise.models.linear.least_squares import LinearFit, LinearModel, column_space
+from probewise.models.linear.projection import Projection
 
 
 def _standard_error(fit: LinearFit) -> Vector:

@@ -10,15 +10,15 @@ import numpy as np
 from numpy.random import Generator
 
 from probewise.core.arrays import Index, Mask, Matrix, Vector
+from probewise.models.classical.moderated_t import moderated_t
 from probewise.models.fitted import FittedModel
 from probewise.models.fitting import Estimation, fit_model, study_model
 from probewise.models.methods import METHODS
 from probewise.models.methods.lead import leading_test
 from probewise.models.methods.method import Options
-from probewise.models.moderated_t import moderated_t
 from probewise.models.scores import NOMINAL, Scores
 from probewise.models.study import Study
-from probewise.models.variance_function import across_arrays
+from probewise.models.variance.variance_function import across_arrays
 from probewise.preprocess.summarize import summarize_sets
 
 EFFECT_SD = 1.2

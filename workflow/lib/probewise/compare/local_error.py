@@ -4,8 +4,8 @@ import numpy as np
 from scipy.special import digamma, ndtr
 
 from probewise.core.arrays import Matrix, Vector, sorted_median
-from probewise.models.linear import LinearFit
-from probewise.models.moderated_t import inverse_trigamma, log_variance_moments
+from probewise.models.classical.moderated_t import inverse_trigamma, log_variance_moments
+from probewise.models.linear.least_squares import LinearFit
 from probewise.models.scores import Scores, posterior_variance, score
 
 

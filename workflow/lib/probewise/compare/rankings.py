@@ -9,11 +9,11 @@ from probewise.compare.local_error import ibmt, lpe
 from probewise.core import notes
 from probewise.core.arrays import Index, Matrix, Vector
 from probewise.errors import InputError
+from probewise.models.classical.moderated_t import moderated_t
 from probewise.models.fitted import FittedModel
-from probewise.models.linear import contrast_direction, fit_linear, observed
+from probewise.models.linear.least_squares import contrast_direction, fit_linear, observed
 from probewise.models.methods import METHODS
 from probewise.models.methods.method import Options
-from probewise.models.moderated_t import moderated_t
 from probewise.models.scores import Scores, benjamini_hochberg, ordinary_t
 
 

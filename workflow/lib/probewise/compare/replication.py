@@ -14,8 +14,8 @@ from numpy.random import Generator
 
 from probewise.compare.league import CONTRAST, Arrays, every_test, fitted, two_groups
 from probewise.core.arrays import Mask, Matrix, Vector, row_means
-from probewise.models.linear import LinearModel, fit_linear
-from probewise.models.moderated_t import moderated_t
+from probewise.models.classical.moderated_t import moderated_t
+from probewise.models.linear.least_squares import LinearModel, fit_linear
 from probewise.models.scores import NOMINAL, Scores
 
 CONFIRMING_T = 2

@@ -9,7 +9,7 @@ from probewise.compare.rankings import Ranking
 from probewise.core import notes
 from probewise.core.arrays import Mask, Vector, labels
 from probewise.errors import InputError
-from probewise.formats.annotation import read_feature_table
+from probewise.formats.annotation.feature_table import read_feature_table
 from probewise.models.study import Study
 
 Table = dict[str, NDArray[Any]]

@@ -10,7 +10,7 @@ from probewise.core.arrays import encode
 from probewise.design.model import Design, independent_columns
 from probewise.design.sheet import Sheet
 from probewise.errors import raise_all
-from probewise.models.consensus import require_estimable
+from probewise.models.linear.consensus import require_estimable
 
 _SUBJECT = (
     "patient|pat|pt|subject|subj|usubj|donor|individual|indiv|participant|volunteer|person|proband|"

@@ -9,7 +9,7 @@ from probewise.design import model
 from probewise.design.model import Design
 from probewise.design.sheet import Sheet, match_level
 from probewise.errors import InputError, raise_all
-from probewise.models.linear import contrast_direction
+from probewise.models.linear.least_squares import contrast_direction
 
 DYE, TARGET = "dye", "target"
 

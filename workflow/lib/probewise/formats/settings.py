@@ -6,7 +6,7 @@ from typing import Any
 import yaml
 
 from probewise.errors import InputError
-from probewise.formats.source import as_text, read_bytes, tell_of_code_page
+from probewise.formats.files.source import as_text, read_bytes, tell_of_code_page
 
 
 class _Loader(yaml.SafeLoader):

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from probewise.core.arrays import Index, Matrix, Vector
-from probewise.models.linear import LinearFit, LinearModel, fit_linear
-from probewise.models.variance_function import VarianceFunction
+from probewise.models.linear.least_squares import LinearFit, LinearModel, fit_linear
+from probewise.models.variance.variance_function import VarianceFunction
 
 
 @dataclass(frozen=True)

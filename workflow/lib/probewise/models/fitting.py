@@ -7,13 +7,13 @@ what users run.
 from dataclasses import dataclass, replace
 
 from probewise.core.arrays import Index, Matrix
-from probewise.models.array_weights import ArrayWeights, estimate_array_weights
-from probewise.models.consensus import block_correlation
+from probewise.models.array_weights.guarded import GuardedWeights, guard
+from probewise.models.array_weights.published import ArrayWeights, estimate_array_weights
 from probewise.models.fitted import FittedModel
-from probewise.models.guarded_weights import GuardedWeights, guard
-from probewise.models.linear import LinearModel
-from probewise.models.merged_spots import gene_means, merge_spots
-from probewise.models.projection import RandomBlocks
+from probewise.models.linear.consensus import block_correlation
+from probewise.models.linear.least_squares import LinearModel
+from probewise.models.linear.merged_spots import gene_means, merge_spots
+from probewise.models.linear.projection import RandomBlocks
 from probewise.models.results import Correlations, Weights
 from probewise.models.study import Study
 

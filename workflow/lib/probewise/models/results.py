@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from probewise.core.arrays import Matrix, Vector
-from probewise.models.array_weights import ArrayWeights
-from probewise.models.guarded_weights import GuardedWeights
+from probewise.models.array_weights.guarded import GuardedWeights
+from probewise.models.array_weights.published import ArrayWeights
 from probewise.models.methods.method import Outcome
 from probewise.models.scores import Scores
 

@@ -8,7 +8,7 @@ from scipy.special import chdtrc, fdtrc, stdtr, stdtrit
 
 from probewise.core import parallel
 from probewise.core.arrays import Index, Mask, Vector, ratio
-from probewise.models.linear import LinearFit
+from probewise.models.linear.least_squares import LinearFit
 
 NOMINAL = 0.05
 """The false discovery rate at which tests are compared, whatever rate the user asks for."""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from probewise.core.arrays import Index, Labels, Matrix, Vector, row_means
-from probewise.models.linear import LinearModel, Within, observed
+from probewise.models.linear.least_squares import LinearModel, Within, observed
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ import numpy as np
 from probewise.core import parallel
 from probewise.core.arrays import Index, Matrix, Vector, thinned
 from probewise.errors import InputError
-from probewise.models.spline import natural_basis
+from probewise.models.variance.spline import natural_basis
 from probewise.preprocess.loess import lowess
 
 CORRELATION = 0.7

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from probewise.compare.roc import Table
-from probewise.formats.output import plain
+from probewise.formats.output.writing import plain
+from probewise.report.figures.style import Plot, panels, save_figures
 from probewise.report.names import GROUP_COLOURS
 from probewise.report.page import render
-from probewise.report.style import Plot, panels, save_figures
 
 NAMES = {
     "fold_change": "fold change",

@@ -8,10 +8,10 @@ import numpy as np
 
 from probewise import __version__
 from probewise.errors import counted
-from probewise.report.figures import Figures, Saved
+from probewise.report.data.page_data import page_data
+from probewise.report.figures.saved import Figures, Saved
 from probewise.report.methods_text import methods_text
 from probewise.report.names import weight_title
-from probewise.report.page_data import page_data
 from probewise.report.provenance import Provenance
 from probewise.report.summary import Findings, summarize
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from probewise.design.model import Design
-from probewise.models.linear import contrast_direction
-from probewise.models.quality import Quality
+from probewise.models.linear.least_squares import contrast_direction
+from probewise.models.quality.overview import Quality
 from probewise.models.results import ContrastResults, Weights
 
 NEARLY_FULL = 0.9

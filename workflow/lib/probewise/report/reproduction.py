@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from probewise.formats.output import plain
+from probewise.formats.output.writing import plain
+from probewise.report.figures.style import Plot, legend_above, level_line, panels, save_figures
 from probewise.report.names import BLUE, GREEN, INK, ORANGE
 from probewise.report.page import render
-from probewise.report.style import Plot, legend_above, level_line, panels, save_figures
 from probewise.reproduce import fan, ritchie
 from probewise.reproduce.experiments import Row
 from probewise.reproduce.findings import Draws

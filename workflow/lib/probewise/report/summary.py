@@ -10,19 +10,19 @@ from probewise.config.settings import PreprocessSettings, Settings
 from probewise.core.arrays import Mask
 from probewise.core.notes import Note
 from probewise.design.model import Contrast, Design
-from probewise.formats.cel import Chip
-from probewise.formats.output import plain
-from probewise.models.controls import controls, strongest_genes
+from probewise.formats.affymetrix.cel import Chip
+from probewise.formats.output.writing import plain
+from probewise.models.gene_sets.results import MatchedSets, SetResults
 from probewise.models.methods import METHODS
 from probewise.models.methods.lead import needs_caution
 from probewise.models.methods.method import Outcome
-from probewise.models.quality import Quality
+from probewise.models.quality.controls import controls, strongest_genes
+from probewise.models.quality.overview import Quality
+from probewise.models.quality.unmodelled import Covariate, Unmodelled
 from probewise.models.results import ContrastResults, Weights
-from probewise.models.set_results import MatchedSets, SetResults
 from probewise.models.study import Study
-from probewise.models.unmodelled import Covariate, Unmodelled
-from probewise.models.validation import Validation
-from probewise.models.variance_function import VarianceFunction
+from probewise.models.variance.validation import Validation
+from probewise.models.variance.variance_function import VarianceFunction
 from probewise.report.poor_arrays import describe_poor
 
 FORMAT_VERSION = 1

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.random import Generator
 
 from probewise.core.arrays import Vector
+from probewise.models.classical.moderated_t import moderated_t
 from probewise.models.constants import SUMMARY_KNOTS
-from probewise.models.covariances import fit_priors, lmw
 from probewise.models.fitted import FittedModel
-from probewise.models.linear import LinearModel, fit_linear
-from probewise.models.moderated_t import moderated_t
-from probewise.models.prior import choose_knots
+from probewise.models.linear.least_squares import LinearModel, fit_linear
+from probewise.models.lmw.covariances import fit_priors, lmw
+from probewise.models.variance.prior import choose_knots
 from probewise.reproduce.findings import Draws, Finding, around, estimate
 from probewise.simulate.papers import astrand_arrays
 

@@ -9,16 +9,16 @@ from scipy.special import chdtri, ndtr, ndtri, stdtrit
 
 from probewise.core.arrays import Matrix, Vector, ratio
 from probewise.core.binning import spanning
-from probewise.models.linear import LinearModel, fit_linear
-from probewise.models.replicate_spots import (
+from probewise.models.classical.z_test import z_test
+from probewise.models.linear.least_squares import LinearModel, fit_linear
+from probewise.models.scores import ordinary_t
+from probewise.models.variance.replicate_spots import (
     Replicates,
     deviation_from_smooth,
     unbiased_squares,
     within_arrays,
 )
-from probewise.models.scores import ordinary_t
-from probewise.models.variance_function import GRID, across_arrays, bin_moments, smooth
-from probewise.models.z_test import z_test
+from probewise.models.variance.variance_function import GRID, across_arrays, bin_moments, smooth
 from probewise.reproduce.findings import Draws, Finding, around, estimate
 from probewise.simulate.papers import (
     FAN_S1,

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.random import Generator
 
 from probewise.core.arrays import Mask, Matrix, Vector
-from probewise.models.array_weights import estimate_array_weights
-from probewise.models.linear import LinearModel, fit_linear
-from probewise.models.moderated_t import moment_prior
+from probewise.models.array_weights.published import estimate_array_weights
+from probewise.models.classical.moderated_t import moment_prior
+from probewise.models.linear.least_squares import LinearModel, fit_linear
 from probewise.models.scores import posterior_variance
 from probewise.reproduce.findings import Draws, Finding, around, estimate
 from probewise.simulate.papers import HEAVIER_TAIL_DF, HEAVY_TAIL_DF, ritchie_arrays

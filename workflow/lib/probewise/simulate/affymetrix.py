@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from probewise.core.arrays import Index, Labels, Vector, labels, places_in_groups
-from probewise.formats.cel import BINARY_CELL, BINARY_MAGIC, Chip
-from probewise.formats.output import Target, atomic, write_table
+from probewise.formats.affymetrix.cel import BINARY_CELL, BINARY_MAGIC, Chip
+from probewise.formats.output.writing import Target, atomic, write_table
 
 
 @dataclass(frozen=True)

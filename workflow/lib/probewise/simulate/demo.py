@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from probewise.formats.output import write_table
+from probewise.formats.output.writing import write_table
 from probewise.simulate.affymetrix import SimulatedChip, write_cel
 
 SETS, PROBES, REGULATED = 3000, 11, 90

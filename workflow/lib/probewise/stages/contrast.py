@@ -7,13 +7,13 @@ import numpy as np
 from probewise.core import notes
 from probewise.core.arrays import Index, Mask, Matrix, Vector
 from probewise.errors import InputError, counted
-from probewise.models.controls import strongest_genes
+from probewise.models.classical.moderated_t import moderated_t
 from probewise.models.fitted import FittedModel
 from probewise.models.methods import METHODS
 from probewise.models.methods.lead import leading_test, trust
 from probewise.models.methods.method import Options, Outcome
 from probewise.models.methods.verdicts import FAILED
-from probewise.models.moderated_t import moderated_t
+from probewise.models.quality.controls import strongest_genes
 from probewise.models.results import ContrastResults, StudyPriors
 
 TOP_SETS = 20

@@ -1,8 +1,8 @@
 """All results in one file, for a spreadsheet or for AnnData."""
 
-from probewise.formats.h5ad import write_h5ad
-from probewise.formats.output import Column
-from probewise.formats.xlsx import write_workbook
+from probewise.formats.output.h5ad import write_h5ad
+from probewise.formats.output.writing import Column
+from probewise.formats.output.xlsx import write_workbook
 from probewise.models.results import ContrastResults, Weights
 from probewise.models.study import Study
 from probewise.stages.tables import result_table

@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 from probewise.core import notes, parallel
 from probewise.core.notes import Note
 from probewise.errors import InputError, listed
-from probewise.formats import storage
-from probewise.formats.output import read_json, write_json
-from probewise.formats.source import sha256
-from probewise.formats.storage import Identity
+from probewise.formats.files.source import sha256
+from probewise.formats.output import storage
+from probewise.formats.output.storage import Identity
+from probewise.formats.output.writing import read_json, write_json
 from probewise.models.study import Study
 from probewise.stages.reruns.checksums import checksums
 from probewise.stages.reruns.folders import is_private

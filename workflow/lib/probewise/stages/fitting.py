@@ -9,18 +9,18 @@ from probewise.core import notes
 from probewise.core.arrays import Index, Matrix, Vector, row_means
 from probewise.design.model import Design
 from probewise.errors import counted, listed
-from probewise.models.array_weights import indistinguishable_pairs
+from probewise.models.array_weights.published import indistinguishable_pairs
 from probewise.models.fitted import FittedModel
 from probewise.models.fitting import Estimation, fit_model, study_model, with_weights
-from probewise.models.linear import column_space, fit_linear, observed
-from probewise.models.merged_spots import gene_means
+from probewise.models.linear.least_squares import column_space, fit_linear, observed
+from probewise.models.linear.merged_spots import gene_means
 from probewise.models.methods import METHODS
 from probewise.models.methods.method import Options
-from probewise.models.replicate_spots import Replicates, within_arrays
 from probewise.models.results import StudyPriors, Weights
 from probewise.models.study import Study
-from probewise.models.validation import Validation, validation_tests
-from probewise.models.variance_function import VarianceFunction, across_arrays, constant
+from probewise.models.variance.replicate_spots import Replicates, within_arrays
+from probewise.models.variance.validation import Validation, validation_tests
+from probewise.models.variance.variance_function import VarianceFunction, across_arrays, constant
 from probewise.stages.merging import SpotGenes
 
 

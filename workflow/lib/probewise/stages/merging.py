@@ -8,11 +8,11 @@ import numpy as np
 from probewise.core import notes
 from probewise.core.arrays import Index, Labels, encode, labels
 from probewise.errors import counted
-from probewise.formats.identifiers import made_unique
-from probewise.models.linear import LinearModel, observed
-from probewise.models.merged_spots import gene_means
+from probewise.formats.tables.identifiers import made_unique
+from probewise.models.linear.least_squares import LinearModel, observed
+from probewise.models.linear.merged_spots import gene_means
 from probewise.models.study import Study
-from probewise.stages.inputs.features import column_named, placeholders
+from probewise.stages.inputs.annotation.features import column_named, placeholders
 
 
 @dataclass(frozen=True)

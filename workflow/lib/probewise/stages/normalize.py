@@ -11,13 +11,14 @@ from probewise.core import notes
 from probewise.core.arrays import Mask, labels, thinned
 from probewise.core.on_disk import on_disk
 from probewise.errors import InputError, counted, listed
-from probewise.formats.cel import Chip
-from probewise.formats.origin import Origin
-from probewise.models.linear import observed
+from probewise.formats.affymetrix.cel import Chip
+from probewise.formats.annotation.origin import Origin
+from probewise.models.linear.least_squares import observed
 from probewise.models.study import Distributions, Study
 from probewise.report.summary import StudyFacts
-from probewise.stages.inputs import INPUTS, features
-from probewise.stages.inputs.genes import with_genes
+from probewise.stages.inputs import INPUTS
+from probewise.stages.inputs.annotation import features
+from probewise.stages.inputs.annotation.genes import with_genes
 from probewise.stages.inputs.kind import Checked, Request, Samples
 from probewise.stages.inputs.other_assays import by_names
 from probewise.stages.inputs.steps import Preprocessed, quantiles

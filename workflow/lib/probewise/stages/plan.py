@@ -15,16 +15,16 @@ from probewise.design.blocks import with_blocks
 from probewise.design.model import Design
 from probewise.design.sheet import Sheet
 from probewise.errors import InputError, did_you_mean, listed, raise_all
-from probewise.formats.matrix import header_cells
-from probewise.formats.sdrf import factors
+from probewise.formats.files.source import sha256
+from probewise.formats.matrices.matrix import header_cells
 from probewise.formats.settings import read_settings
-from probewise.formats.sheet import read_sheet
-from probewise.formats.source import sha256
+from probewise.formats.tables.sdrf import factors
+from probewise.formats.tables.sheet import read_sheet
 from probewise.models.methods import METHODS
 from probewise.models.methods.method import Options
 from probewise.stages import inputs
 from probewise.stages.contrast import Question
-from probewise.stages.inputs.genes import annotation_files
+from probewise.stages.inputs.annotation.genes import annotation_files
 from probewise.stages.inputs.kind import Request, Samples
 
 Result = TypeVar("Result")

@@ -1,6 +1,6 @@
 """The columns of the result tables."""
 
-from probewise.formats.output import Column
+from probewise.formats.output.writing import Column
 from probewise.models.methods.method import ProbeScores
 from probewise.models.scores import Scores
 from probewise.models.study import Study

@@ -2,7 +2,7 @@
 
 import re
 
-from probewise.formats.chips import PLATFORMS, short_name, unversioned
+from probewise.formats.affymetrix.chips import PLATFORMS, short_name, unversioned
 
 _WHOLE_TRANSCRIPT = r"-st\b|^(hta|mta|rta)-|^clariom"
 

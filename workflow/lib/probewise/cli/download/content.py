@@ -5,8 +5,8 @@ from pathlib import Path
 
 from probewise.cli.download.transfer import Absent, Passing, Unavailable
 from probewise.errors import InputError
-from probewise.formats import archive
-from probewise.formats.source import LARGEST_FILE, size_limit
+from probewise.formats.files import archive
+from probewise.formats.files.source import LARGEST_FILE, size_limit
 
 _HEAD = 1 << 16
 _PAGE = rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|!--|\?xml|html|head|body|title|h1|error)"

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from probewise.cli.download.transfer import Absent, Passing, Unavailable
-from probewise.formats.source import size_limit
+from probewise.formats.files.source import size_limit
 
 _ENTITY = re.compile(rb"(?i)\^(\w+) *= *(\w*)")
 _LONGEST_LINE = 4 << 20

@@ -13,10 +13,10 @@ from probewise.cli.download.platforms import fetch_annotation
 from probewise.cli.download.store import Remote, Store
 from probewise.cli.download.transfer import Absent, Unavailable
 from probewise.errors import InputError
-from probewise.formats import archive
+from probewise.formats.affymetrix.cel import read_chip
+from probewise.formats.affymetrix.chips import short_name
 from probewise.formats.affymetrix.recognise import layout_kind
-from probewise.formats.cel import read_chip
-from probewise.formats.chips import short_name
+from probewise.formats.files import archive
 
 _REGROUPED = r"entrezg|ensg|enst|ense|refseq|gencode|tairg"
 """In a layout's name, the signs that its probe sets are not the maker's."""

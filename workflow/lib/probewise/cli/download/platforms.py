@@ -5,7 +5,7 @@ from pathlib import Path
 from probewise.cli.download.store import Remote, Store
 from probewise.cli.download.transfer import Absent
 from probewise.errors import InputError
-from probewise.formats.chips import CHIPS, gene_package
+from probewise.formats.affymetrix.chips import CHIPS, gene_package
 
 
 def _choices(store: Store, platform: str, series: str) -> list[Remote]:

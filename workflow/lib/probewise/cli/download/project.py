@@ -19,7 +19,7 @@ from probewise.cli.download.transfer import Absent
 from probewise.cli.draft.project import CONFIG, SHEET, initialise
 from probewise.cli.draft.recognise import candidates, recognise
 from probewise.errors import InputError
-from probewise.formats.geo import why_empty
+from probewise.formats.geo.series_matrix import why_empty
 from probewise.formats.settings import read_settings
 from probewise.stages.inputs.finders.matrix_files import GEO_ROLES
 

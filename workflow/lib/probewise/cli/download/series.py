@@ -10,12 +10,12 @@ from urllib.parse import quote, unquote
 from probewise.cli.download.store import Remote, Store
 from probewise.cli.download.transfer import Absent, Unavailable
 from probewise.errors import InputError
-from probewise.formats import archive
-from probewise.formats.chips import PLATFORMS
-from probewise.formats.geo import describe_geo, is_sequencing, why_empty
-from probewise.formats.geo_samples import SampleLines
-from probewise.formats.illumina import RAW_NAME
-from probewise.formats.table import read_text
+from probewise.formats.affymetrix.chips import PLATFORMS
+from probewise.formats.files import archive
+from probewise.formats.geo.samples import SampleLines
+from probewise.formats.geo.series_matrix import describe_geo, is_sequencing, why_empty
+from probewise.formats.illumina.profiles import RAW_NAME
+from probewise.formats.tables.table import read_text
 
 _ENDING = "_series_matrix.txt.gz"
 _PROFILE = r"(?i)(probe|sample|control)[-_. ]?profile|signal[-_. ]?intensit|final[-_. ]?report"

@@ -14,8 +14,8 @@ from probewise.cli.download.content import check_content, largest
 from probewise.cli.download.sources import Sources
 from probewise.cli.download.transfer import Absent, Unavailable
 from probewise.errors import InputError
-from probewise.formats.output import atomic, write_table, write_text
-from probewise.formats.source import sha256
+from probewise.formats.files.source import sha256
+from probewise.formats.output.writing import atomic, write_table, write_text
 
 FOLDER, RECORD = "downloads", "config/downloads.tsv"
 _COLUMNS = ("file", "address", "bytes", "sha256", "origin")

@@ -8,14 +8,14 @@ import numpy as np
 
 from probewise.core.arrays import Index, Labels, labels, thinned
 from probewise.errors import InputError, listed
-from probewise.formats import gene_packages as packages
-from probewise.formats.annotation import MAKERS_ID, read_feature_table, read_symbols
+from probewise.formats.annotation import gene_packages as packages
+from probewise.formats.annotation.feature_table import MAKERS_ID, read_feature_table, read_symbols
+from probewise.formats.annotation.origin import Origin
+from probewise.formats.annotation.symbols import find_gene_ids, find_symbols, genes_in
 from probewise.formats.assays import share_like
-from probewise.formats.origin import Origin
-from probewise.formats.symbols import find_gene_ids, find_symbols, genes_in
-from probewise.stages.inputs.annotation_fit import LEAST_KNOWN, other_origin
+from probewise.stages.inputs.annotation.fit import LEAST_KNOWN, other_origin
+from probewise.stages.inputs.annotation.genes import no_symbols
 from probewise.stages.inputs.finders.finder import Draft, Holdings
-from probewise.stages.inputs.genes import no_symbols
 
 
 @dataclass(frozen=True)

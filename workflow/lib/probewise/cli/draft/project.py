@@ -9,7 +9,7 @@ from probewise.cli.draft.study import draft_study
 from probewise.cli.draft.unpacking import with_unpacked
 from probewise.core import notes
 from probewise.errors import InputError
-from probewise.formats.output import write_table, write_text
+from probewise.formats.output.writing import write_table, write_text
 from probewise.stages.inputs.finders.finder import Draft, Holdings
 
 CONFIG, SHEET = "config/config.yaml", "config/samples.tsv"

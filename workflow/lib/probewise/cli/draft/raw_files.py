@@ -5,10 +5,10 @@ from pathlib import Path
 
 from probewise.core.arrays import labels
 from probewise.errors import InputError
-from probewise.formats.cel import read_chip
-from probewise.formats.geo import describe_geo
-from probewise.formats.illumina import refusal
-from probewise.formats.origin import Origin
+from probewise.formats.affymetrix.cel import read_chip
+from probewise.formats.annotation.origin import Origin
+from probewise.formats.geo.series_matrix import describe_geo
+from probewise.formats.illumina.profiles import refusal
 from probewise.stages.inputs.finders.finder import Draft, Holdings, Peek
 from probewise.stages.inputs.finders.matrix_files import GEO_ROLES
 from probewise.stages.inputs.finders.profiles import OTHER_EXPORT, other_export

@@ -6,13 +6,14 @@ from pathlib import Path
 
 from probewise.core.text import key
 from probewise.errors import InputError
-from probewise.formats import archive, gene_packages
-from probewise.formats.annotation import KEYS
-from probewise.formats.identifiers import is_id_header
-from probewise.formats.sdrf import is_sdrf
-from probewise.formats.symbols import is_gene_id_header, is_symbol_header, names_genes
-from probewise.formats.table import Table, parse_table, read_text
-from probewise.formats.transposed import samples_seem_rows
+from probewise.formats.annotation import gene_packages
+from probewise.formats.annotation.feature_table import KEYS
+from probewise.formats.annotation.symbols import is_gene_id_header, is_symbol_header, names_genes
+from probewise.formats.files import archive
+from probewise.formats.matrices.transposed import samples_seem_rows
+from probewise.formats.tables.identifiers import is_id_header
+from probewise.formats.tables.sdrf import is_sdrf
+from probewise.formats.tables.table import Table, parse_table, read_text
 from probewise.stages.inputs import FINDERS
 from probewise.stages.inputs.finders.finder import Found, Peek
 from probewise.stages.reruns.aside import ASIDE

@@ -10,9 +10,9 @@ from pathlib import Path
 from probewise.core.text import key
 from probewise.design.units import distinct_units, units_of, with_units
 from probewise.errors import InputError, listed
-from probewise.formats.geo import describe_geo
-from probewise.formats.identifiers import sample_name, trait_name
-from probewise.formats.sheet import read_sheet
+from probewise.formats.geo.series_matrix import describe_geo
+from probewise.formats.tables.identifiers import sample_name, trait_name
+from probewise.formats.tables.sheet import read_sheet
 from probewise.stages.inputs.finders.finder import Draft, Holdings
 from probewise.stages.inputs.finders.matrix_files import GEO_ROLES
 

@@ -1,1 +1,1 @@
-"""The files that give the layout of an Affymetrix chip. `formats.layout` chooses among them."""
+"""Affymetrix's CEL files, and those that give a chip's layout, among which `layout` chooses."""

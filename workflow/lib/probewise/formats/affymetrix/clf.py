@@ -7,12 +7,12 @@ import numpy as np
 from probewise.core import notes
 from probewise.core.arrays import Index
 from probewise.errors import InputError, counted
+from probewise.formats.affymetrix.cel import MOST_CELLS
 from probewise.formats.affymetrix.library import Header, read_lines
 from probewise.formats.affymetrix.probes import look_up, whole_numbers
-from probewise.formats.arrow import pa
-from probewise.formats.cel import MOST_CELLS
-from probewise.formats.numbers import to_numpy
-from probewise.formats.rows import parse_rows
+from probewise.formats.tables.arrow import pa
+from probewise.formats.tables.numbers import to_numpy
+from probewise.formats.tables.rows import parse_rows
 
 _COLUMNS = "probe_id", "x", "y"
 

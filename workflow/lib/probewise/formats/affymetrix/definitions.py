@@ -7,10 +7,10 @@ import numpy as np
 from probewise.core import notes
 from probewise.core.arrays import Labels, encode
 from probewise.errors import InputError, counted, listed
-from probewise.formats import cdf
+from probewise.formats.affymetrix import cdf
 from probewise.formats.affymetrix.probes import Kind, Layout, arranged, as_sequences
-from probewise.formats.source import Source, read_bytes, reading
-from probewise.formats.table import read_table
+from probewise.formats.files.source import Source, read_bytes, reading
+from probewise.formats.tables.table import read_table
 
 SET_COLUMNS = ("Probe Set Name", "Probe Set ID", "Transcript Cluster ID")
 LAYOUTS = "a CDF file, a probe table, a PGF file, or a cdf, probe or pd package"

@@ -8,9 +8,9 @@ import numpy as np
 from probewise.core import notes
 from probewise.core.arrays import Index, Vector
 from probewise.errors import InputError, listed
+from probewise.formats.affymetrix.cel import Chip
 from probewise.formats.affymetrix.probes import Kind, Layout
-from probewise.formats.cel import Chip
-from probewise.formats.source import Source
+from probewise.formats.files.source import Source
 
 LEAST_COHERENCE = 0.05
 """Real arrays give 0.28 to 0.58 under their own layout."""

@@ -8,8 +8,8 @@ from probewise.core import notes
 from probewise.errors import InputError, listed
 from probewise.formats.affymetrix.probes import Kind
 from probewise.formats.affymetrix.recognise import HEAD, layout_kind
-from probewise.formats.archive import unpacked_head
-from probewise.formats.source import Source, as_text, encoding_of, read_bytes, reading
+from probewise.formats.files.archive import unpacked_head
+from probewise.formats.files.source import Source, as_text, encoding_of, read_bytes, reading
 
 MOST_LINES = 30_000_000
 

@@ -4,13 +4,13 @@ import tempfile
 from pathlib import Path, PurePath
 
 from probewise.errors import InputError, listed
-from probewise.formats import archive
 from probewise.formats.affymetrix.platform_design import MAGIC as SQLITE
 from probewise.formats.affymetrix.platform_design import read_platform_design
 from probewise.formats.affymetrix.probes import Layout
 from probewise.formats.affymetrix.r_objects import layout_among
-from probewise.formats.rfiles import read_objects
-from probewise.formats.source import Source, reading
+from probewise.formats.files import archive
+from probewise.formats.files.source import Source, reading
+from probewise.formats.r_data.rfiles import read_objects
 
 _DATA = {"extdata": (".sqlite",), "data": (".rda", ".rdata", ".rdb", ".rdx")}
 _FOLDERS = ("extdata", "inst/extdata", "data")

@@ -22,9 +22,9 @@ from probewise.formats.affymetrix.probes import (
     members_of,
     positions_of,
 )
-from probewise.formats.identifiers import is_id_header
-from probewise.formats.source import Source, reading
-from probewise.formats.table import parse_table
+from probewise.formats.files.source import Source, reading
+from probewise.formats.tables.identifiers import is_id_header
+from probewise.formats.tables.table import parse_table
 
 MOST_SETS = 5_000_000
 _BACKGROUND = b"bgp->antigenomic", b"bgp->genomic"

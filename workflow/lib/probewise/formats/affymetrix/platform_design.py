@@ -20,7 +20,7 @@ from probewise.formats.affymetrix.probes import (
     positions_of,
     whole_numbers,
 )
-from probewise.formats.source import Source, reading
+from probewise.formats.files.source import Source, reading
 
 MAGIC = b"SQLite format 3\0"
 _LONGEST_VALUE = 1 << 16

@@ -9,8 +9,8 @@ import numpy as np
 
 from probewise.core.arrays import Index, Labels, encode
 from probewise.errors import InputError
-from probewise.formats.cel import MOST_CELLS, Chip
-from probewise.formats.source import Source
+from probewise.formats.affymetrix.cel import MOST_CELLS, Chip
+from probewise.formats.files.source import Source
 
 Sequences = Any
 """An array of 25 bytes per probe; empty where the sequence is not known."""

@@ -7,7 +7,7 @@ import numpy as np
 from probewise.core import notes
 from probewise.core.arrays import Index, encode, labels
 from probewise.errors import InputError, counted, listed
-from probewise.formats import rvalues
+from probewise.formats.affymetrix.cel import MOST_CELLS
 from probewise.formats.affymetrix.probes import (
     Kind,
     Layout,
@@ -16,8 +16,8 @@ from probewise.formats.affymetrix.probes import (
     positions_of,
     whole_numbers,
 )
-from probewise.formats.cel import MOST_CELLS
-from probewise.formats.source import Source
+from probewise.formats.files.source import Source
+from probewise.formats.r_data import rvalues
 
 _PROBE_COLUMNS = {"x", "y", "Probe.Set.Name"}
 _INTEGERS, _NA = np.dtype(">i4"), -(2**31)

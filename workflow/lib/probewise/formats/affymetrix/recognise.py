@@ -7,11 +7,12 @@ from pathlib import Path
 
 from probewise.core.text import key
 from probewise.errors import InputError
-from probewise.formats import archive, cdf, rdata
-from probewise.formats.affymetrix import packages
+from probewise.formats.affymetrix import cdf, packages
 from probewise.formats.affymetrix.definitions import SET_COLUMNS
 from probewise.formats.affymetrix.probes import Kind
-from probewise.formats.source import Source, encoding_of, reading
+from probewise.formats.files import archive
+from probewise.formats.files.source import Source, encoding_of, reading
+from probewise.formats.r_data import rdata
 
 HEAD = 1 << 16
 _MEMBERS_TO_LOOK_AT = 200

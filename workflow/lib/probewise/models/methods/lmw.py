@@ -8,15 +8,15 @@ from probewise.core import notes
 from probewise.core.arrays import Matrix, Vector
 from probewise.errors import InputError
 from probewise.models.constants import SUMMARY_KNOTS
-from probewise.models.covariances import Priors, fit_priors, lmw
-from probewise.models.diagnostics import optimism, prior_fit, residual_covariance
-from probewise.models.evidence import Fits, lmw_scores
 from probewise.models.fitted import FittedModel
-from probewise.models.linear import residual_space
+from probewise.models.linear.least_squares import residual_space
+from probewise.models.lmw.covariances import Priors, fit_priors, lmw
+from probewise.models.lmw.evidence import Fits, lmw_scores
 from probewise.models.methods.method import Method, Options, Outcome, robust_clause
 from probewise.models.methods.verdicts import check_prior, with_published_weights
-from probewise.models.prior import choose_knots
 from probewise.models.scores import Scores
+from probewise.models.variance.diagnostics import optimism, prior_fit, residual_covariance
+from probewise.models.variance.prior import choose_knots
 
 _COVARIANCE = {
     "mixture": "a covariance between arrays fitted by a mixture that allows for regulation",

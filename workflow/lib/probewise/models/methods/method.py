@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar, cast
 
 from probewise.core.arrays import Matrix, Vector
-from probewise.models.diagnostics import PriorFit
-from probewise.models.evidence import Case
 from probewise.models.fitted import FittedModel
-from probewise.models.lmw import Choice
+from probewise.models.lmw.evidence import Case
+from probewise.models.lmw.fit import Choice
 from probewise.models.methods.verdicts import Check
-from probewise.models.prior import Prior
 from probewise.models.scores import Scores
+from probewise.models.variance.diagnostics import PriorFit
+from probewise.models.variance.prior import Prior
 
 Shared = TypeVar("Shared")
 

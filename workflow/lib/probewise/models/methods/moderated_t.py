@@ -1,11 +1,11 @@
 """The moderated t, as a test of the table."""
 
 from probewise.core.arrays import Matrix
-from probewise.models.diagnostics import optimism, prior_fit
+from probewise.models.classical.moderated_t import moderated_t
 from probewise.models.fitted import FittedModel
 from probewise.models.methods.method import Method, Options, Outcome, robust_clause
 from probewise.models.methods.verdicts import check_prior, with_published_weights
-from probewise.models.moderated_t import moderated_t
+from probewise.models.variance.diagnostics import optimism, prior_fit
 
 
 class ModeratedT(Method[None]):

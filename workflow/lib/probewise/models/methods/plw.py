@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from probewise.core.arrays import Matrix, group_medians
 from probewise.models.constants import PROBE_KNOTS
-from probewise.models.covariances import Priors, lmw
-from probewise.models.evidence import with_fold_change
 from probewise.models.fitted import FittedModel
+from probewise.models.lmw.covariances import Priors, lmw
+from probewise.models.lmw.evidence import with_fold_change
 from probewise.models.methods.lmw import (
     array_covariance,
     outcome_of,
@@ -14,7 +14,7 @@ from probewise.models.methods.lmw import (
     with_weights_checked,
 )
 from probewise.models.methods.method import Method, Options, Outcome, ProbeScores
-from probewise.models.plw import plw
+from probewise.models.probe_level.plw import plw
 
 _NAMED = "the probe-level locally moderated weighted median t (PLW; Åstrand et al. 2008)"
 

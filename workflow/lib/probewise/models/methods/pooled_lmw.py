@@ -6,9 +6,9 @@ import numpy as np
 
 from probewise.core.arrays import Matrix
 from probewise.models.constants import SUMMARY_KNOTS
-from probewise.models.covariances import Priors, lmw
 from probewise.models.fitted import FittedModel
-from probewise.models.linear import observed
+from probewise.models.linear.least_squares import observed
+from probewise.models.lmw.covariances import Priors, lmw
 from probewise.models.methods.lmw import (
     array_covariance,
     lmw_outcome,
@@ -16,7 +16,7 @@ from probewise.models.methods.lmw import (
     with_weights_checked,
 )
 from probewise.models.methods.method import Method, Options, Outcome
-from probewise.models.pooled import Pooled, pool
+from probewise.models.probe_level.pooled import Pooled, pool
 from probewise.preprocess.summarize import summarize_sets
 
 _NAMED = (

@@ -3,12 +3,12 @@
 import numpy as np
 
 from probewise.core.arrays import Matrix
-from probewise.models.diagnostics import optimism
 from probewise.models.fitted import FittedModel
-from probewise.models.linear import LinearFit
+from probewise.models.linear.least_squares import LinearFit
 from probewise.models.methods.method import Method, Options, Outcome
 from probewise.models.methods.verdicts import DOUBTFUL, SOUND, Check, with_published_weights
 from probewise.models.scores import ordinary_t
+from probewise.models.variance.diagnostics import optimism
 
 ENOUGH_DF = 10
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from probewise.models.constants import BROAD
-from probewise.models.diagnostics import PriorFit
-from probewise.models.lmw import Choice
-from probewise.models.prior import Prior
+from probewise.models.lmw.fit import Choice
+from probewise.models.variance.diagnostics import PriorFit
+from probewise.models.variance.prior import Prior
 
 SOUND, DOUBTFUL, FAILED = VERDICTS = "sound", "doubtful", "failed"
 NOTABLE_INFLATION, LARGEST_INFLATION = 1.5, 2.0

@@ -1,11 +1,11 @@
 """The z-test, as a test of the table."""
 
 from probewise.core.arrays import Matrix
-from probewise.models.diagnostics import Dispersion, dispersion, optimism
+from probewise.models.classical.z_test import z_test
 from probewise.models.fitted import FittedModel
 from probewise.models.methods.method import Method, Options, Outcome
 from probewise.models.methods.verdicts import FAILED, SOUND, Check, with_published_weights
-from probewise.models.z_test import z_test
+from probewise.models.variance.diagnostics import Dispersion, dispersion, optimism
 
 LARGEST_DISPERSION = 1.25
 

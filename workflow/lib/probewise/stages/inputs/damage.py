@@ -6,9 +6,9 @@ from typing import TypeVar
 
 from probewise.core import parallel
 from probewise.errors import InputError, raise_all
-from probewise.formats.cel import Chip, read_cel, read_chip
-from probewise.formats.layout import common_chip
-from probewise.formats.source import Source
+from probewise.formats.affymetrix.cel import Chip, read_cel, read_chip
+from probewise.formats.affymetrix.layout import common_chip
+from probewise.formats.files.source import Source
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

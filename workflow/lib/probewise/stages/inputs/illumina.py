@@ -11,9 +11,9 @@ from probewise.config.settings import InputSettings, PreprocessSettings
 from probewise.core import notes
 from probewise.core.arrays import Matrix
 from probewise.errors import InputError, listed
-from probewise.formats.beads import Beads, Controls, read_beads
+from probewise.formats.illumina.beads import Beads, Controls, read_beads
 from probewise.preprocess.scale import Range
-from probewise.stages.inputs.features import wanted_columns
+from probewise.stages.inputs.annotation.features import wanted_columns
 from probewise.stages.inputs.finders.profiles import profiles_in
 from probewise.stages.inputs.kind import Checked, InputKind, Request, Samples
 from probewise.stages.inputs.matrices import preprocess_matrix

@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 
 from probewise.config.settings import InputSettings, PreprocessSettings
 from probewise.core.arrays import Matrix, Vector
-from probewise.formats.cel import Chip
+from probewise.formats.affymetrix.cel import Chip
 from probewise.stages.inputs.finders.finder import Finder
 from probewise.stages.inputs.steps import Preprocessed
 

@@ -7,18 +7,18 @@ import numpy as np
 from probewise.core import notes
 from probewise.core.arrays import Matrix, encode, places_in_groups
 from probewise.errors import InputError, listed
-from probewise.formats.geo import read_geo
-from probewise.formats.identifiers import unique_features
-from probewise.formats.matrix import Measurements, read_matrix
-from probewise.formats.origin import Origin
-from probewise.formats.soft import is_soft
-from probewise.formats.source import read_head
+from probewise.formats.annotation.origin import Origin
+from probewise.formats.files.source import read_head
+from probewise.formats.geo.series_matrix import read_geo
+from probewise.formats.geo.soft import is_soft
+from probewise.formats.matrices.matrix import Measurements, read_matrix
+from probewise.formats.tables.identifiers import unique_features
 from probewise.models.study import Study
 from probewise.preprocess.comparability import warn_if_standardised
 from probewise.preprocess.floor import find_floor
 from probewise.preprocess.scale import TO_LOG2, find_scale
 from probewise.preprocess.summarize import summarize_sets
-from probewise.stages.inputs.features import column_named, wanted_columns
+from probewise.stages.inputs.annotation.features import column_named, wanted_columns
 from probewise.stages.inputs.finders.finder import Finder
 from probewise.stages.inputs.kind import Checked, InputKind, Request, Samples
 from probewise.stages.inputs.other_assays import are_proportions, other_assay

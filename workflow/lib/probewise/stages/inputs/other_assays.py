@@ -8,10 +8,10 @@ import numpy as np
 from probewise.core.arrays import Labels, Matrix, thinned
 from probewise.errors import listed
 from probewise.formats import assays
-from probewise.formats.annotation import MAKERS_ID
+from probewise.formats.annotation.feature_table import MAKERS_ID
 from probewise.formats.assays import Assay
 from probewise.formats.descriptions import Description
-from probewise.formats.matrix import Measurements
+from probewise.formats.matrices.matrix import Measurements
 from probewise.preprocess.scale import Range
 
 _FEWEST_FEATURES = 50

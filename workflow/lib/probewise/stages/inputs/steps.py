@@ -10,8 +10,8 @@ from probewise.config.settings import PreprocessSettings
 from probewise.core import notes
 from probewise.core.arrays import Mask, Matrix, Vector, thinned
 from probewise.errors import InputError, counted, listed
-from probewise.formats.origin import Origin
-from probewise.formats.source import Source
+from probewise.formats.annotation.origin import Origin
+from probewise.formats.files.source import Source
 from probewise.models.study import Study
 from probewise.preprocess.normalize import drop_nonpositive, median_normalize, quantile_normalize
 

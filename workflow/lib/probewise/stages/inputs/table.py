@@ -5,19 +5,19 @@ from typing import Any
 
 from probewise.config import schema
 from probewise.config.settings import InputSettings, PreprocessSettings
-from probewise.formats.agilent import read_agilent
-from probewise.formats.columns import read_columns
-from probewise.formats.genepix import read_genepix
-from probewise.formats.geo import read_geo
-from probewise.formats.spot import read_spot
-from probewise.stages.inputs.affymetrix import Affymetrix
+from probewise.formats.geo.series_matrix import read_geo
+from probewise.formats.scanners.agilent import read_agilent
+from probewise.formats.scanners.columns import read_columns
+from probewise.formats.scanners.genepix import read_genepix
+from probewise.formats.scanners.spot import read_spot
+from probewise.stages.inputs.affymetrix.cel_study import Affymetrix
 from probewise.stages.inputs.finders.cel_files import CelFiles
 from probewise.stages.inputs.finders.matrix_files import GeoFiles, MatrixFiles
 from probewise.stages.inputs.finders.profiles import Profiles
 from probewise.stages.inputs.illumina import Illumina
 from probewise.stages.inputs.kind import InputKind
 from probewise.stages.inputs.matrices import Matrices, read_any_matrix
-from probewise.stages.inputs.spotted import Scanner
+from probewise.stages.inputs.spotted.scanner_study import Scanner
 
 INPUTS: dict[str, InputKind[Any, Any]] = {
     "affymetrix": Affymetrix(CelFiles()),

@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 
 from probewise.errors import InputError, counted
-from probewise.formats.output import partial_of, read_json, write_json
+from probewise.formats.output.writing import partial_of, read_json, write_json
 from probewise.stages.reruns import lock
 from probewise.stages.reruns.folders import ASIDE, Folders, is_private
 from probewise.stages.reruns.receipts import files_under, read_receipts

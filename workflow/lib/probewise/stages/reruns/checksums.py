@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from probewise.core import parallel
-from probewise.formats.source import sha256
+from probewise.formats.files.source import sha256
 
 _MEMORY = Path(".snakemake/probewise.checksums")
 

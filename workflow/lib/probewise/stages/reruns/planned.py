@@ -10,7 +10,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from probewise.errors import InputError
-from probewise.formats.output import plain
+from probewise.formats.output.writing import plain
 from probewise.stages import snakemake_internals as internals
 from probewise.stages.reruns.library import library_digest
 from probewise.stages.reruns.receipts import SUFFIX, Analysis

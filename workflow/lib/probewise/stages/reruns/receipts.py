@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from probewise.formats.output import read_json, write_json
+from probewise.formats.output.writing import read_json, write_json
 from probewise.stages.reruns.folders import Folders
 
 SUFFIX = ".receipt"

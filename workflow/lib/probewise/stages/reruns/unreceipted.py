@@ -8,7 +8,7 @@ have tested.
 from contextlib import suppress
 from pathlib import Path
 
-from probewise.formats.output import read_json
+from probewise.formats.output.writing import read_json
 from probewise.models.methods import METHODS
 
 _STUDY = (

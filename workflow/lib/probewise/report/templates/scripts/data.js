@@ -1,4 +1,4 @@
-// The page's data, as report/packing.py packed them, and what they say of one feature.
+// The page's data, as report/data/packing.py packed them, and what they say of one feature.
 const data = JSON.parse(document.getElementById("gene-data").textContent);
 
 function bytes(text) {

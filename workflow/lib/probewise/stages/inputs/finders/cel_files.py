@@ -4,12 +4,12 @@ from collections import Counter
 from pathlib import Path
 
 from probewise.errors import InputError, counted
-from probewise.formats import calvin, cel
+from probewise.formats.affymetrix import calvin, cel
 from probewise.formats.affymetrix.fit import is_name_of, package_is_for
+from probewise.formats.affymetrix.layout import bare_name, layout_kind, read_layout
 from probewise.formats.affymetrix.library import find_companion, read_header
 from probewise.formats.affymetrix.probes import Kind
-from probewise.formats.identifiers import is_id_header
-from probewise.formats.layout import bare_name, layout_kind, read_layout
+from probewise.formats.tables.identifiers import is_id_header
 from probewise.stages.inputs.finders.finder import (
     Draft,
     Finder,

@@ -13,12 +13,12 @@ from typing import Any
 
 from probewise.core.arrays import labels
 from probewise.errors import InputError
-from probewise.formats.archive import unpacking
-from probewise.formats.identifiers import made_unique, sample_name
-from probewise.formats.origin import Origin
-from probewise.formats.source import encoding_of, read_head
-from probewise.formats.table import read_text
-from probewise.formats.workbook import ZIP
+from probewise.formats.annotation.origin import Origin
+from probewise.formats.files.archive import unpacking
+from probewise.formats.files.source import encoding_of, read_head
+from probewise.formats.tables.identifiers import made_unique, sample_name
+from probewise.formats.tables.table import read_text
+from probewise.formats.tables.workbook import ZIP
 
 _HEAD = 1 << 20
 

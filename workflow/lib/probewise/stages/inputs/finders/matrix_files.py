@@ -10,16 +10,16 @@ import numpy as np
 from probewise.core.arrays import labels
 from probewise.core.text import key
 from probewise.errors import InputError, counted
-from probewise.formats.gct import is_gct, read_gct
-from probewise.formats.geo import describe_geo, read_geo
-from probewise.formats.geo_samples import SampleLines
-from probewise.formats.geo_soft import LACKS_VALUES
-from probewise.formats.identifiers import counts_rows, trait_name
-from probewise.formats.magetab import is_magetab, read_magetab
-from probewise.formats.matrix import read_matrix
-from probewise.formats.origin import Origin
-from probewise.formats.table import read_text
-from probewise.formats.transposed import read_transposed
+from probewise.formats.annotation.origin import Origin
+from probewise.formats.geo.samples import SampleLines
+from probewise.formats.geo.series_matrix import describe_geo, read_geo
+from probewise.formats.geo.soft_values import LACKS_VALUES
+from probewise.formats.matrices.gct import is_gct, read_gct
+from probewise.formats.matrices.magetab import is_magetab, read_magetab
+from probewise.formats.matrices.matrix import read_matrix
+from probewise.formats.matrices.transposed import read_transposed
+from probewise.formats.tables.identifiers import counts_rows, trait_name
+from probewise.formats.tables.table import read_text
 from probewise.stages.inputs.finders.finder import (
     Draft,
     Finder,

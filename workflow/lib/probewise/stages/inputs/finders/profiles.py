@@ -5,9 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from probewise.errors import InputError, counted
+from probewise.formats.annotation.origin import Origin
 from probewise.formats.assays import Assay, assay_of_columns
-from probewise.formats.illumina import RAW_NAME, Profile, probe_profile
-from probewise.formats.origin import Origin
+from probewise.formats.illumina.profiles import RAW_NAME, Profile, probe_profile
 from probewise.preprocess.scale import Range
 from probewise.stages.inputs.finders.finder import (
     Draft,

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from probewise.core.text import key
 from probewise.errors import counted, listed
-from probewise.formats.genepix import read_gal
-from probewise.formats.spots import Reader
+from probewise.formats.scanners.genepix import read_gal
+from probewise.formats.scanners.spots import Reader
 from probewise.stages.inputs.finders.finder import (
     Draft,
     Finder,

@@ -1,0 +1,147 @@
+"""Bioconductor's annotation packages: a chip's probes to genes, an organism's genes to symbols."""
+
+import itertools
+import sqlite3
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+from typing import Any
+
+from probewise.errors import InputError, listed
+from probewise.formats.affymetrix.platform_design import MAGIC, Database
+from probewise.formats.annotation.origin import Origin
+from probewise.formats.annotation.symbols import joined
+from probewise.formats.files import archive
+from probewise.formats.files.source import Source, reading
+
+CHIP, ORGANISM = "chip package", "organism package"
+
+
+@dataclass(frozen=True)
+class GeneMap:
+    organism: str
+    values: dict[str, str]
+    """A chip's gene IDs by probe set, or an organism's symbols by gene ID."""
+
+    @property
+    def origin(self) -> Origin:
+        return Origin.of(organisms=[self.organism])
+
+
+def is_packed(path: Source) -> bool:
+    """Say whether a file is a database or a tar archive, as opposed to a table."""
+    head = archive.unpacked_head(path, 512)
+    return head.startswith(MAGIC) or head[257:262] == b"ustar"
+
+
+def _is_database(name: PurePath) -> bool:
+    return name.suffix == ".sqlite" and not name.name.startswith(".")
+
+
+def _only(files: list[Path], package: Source) -> Path:
+    if len(files) != 1:
+        held = f"holds {listed(file.name for file in files)}" if files else "has no .sqlite file"
+        raise InputError(
+            f"{package}: {held}, so it is not one annotation package. Name a .db package's "
+            "tarball, its folder or its .sqlite file."
+        )
+    return files[0]
+
+
+def database_in(folder: Path) -> Path:
+    with reading(folder):
+        files = [f for place in ("extdata", "inst/extdata") for f in (folder / place).glob("*")]
+    return _only([file for file in files if _is_database(file)], folder)
+
+
+def package_kind(path: Path) -> str | None:
+    """Return CHIP or ORGANISM for an annotation package in any form. It never fails."""
+    try:
+        head = archive.unpacked_head(database_in(path) if path.is_dir() else path, 1 << 20)
+        if head[257:262] == b"ustar":
+            with archive.unpacking(path):
+                for name, content in itertools.islice(archive.members(path), 200):
+                    if content and _is_database(name):
+                        head = content.read(1 << 20)
+                    if _is_database(name) or not name.parts[0].endswith(".db"):
+                        break
+    except InputError:
+        return None
+    signs = {ORGANISM: b"CREATE TABLE gene_info", CHIP: b"CREATE TABLE probes"}
+    found = (kind for kind, sign in signs.items() if sign.lower() in head.lower())
+    return next(found, None) if head.startswith(MAGIC) else None
+
+
+@contextmanager
+def _opened(path: Source) -> Iterator[Database]:
+    with ExitStack() as stack, reading(path):
+        file = database_in(Path(path)) if Path(path).is_dir() else Path(path)
+        if archive.is_archive(archive.unpacked_head(file, 512)):
+            folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="probewise"))
+            file = _only(archive.unpack(path, folder, _is_database), path)
+        try:
+            address = f"{file.resolve().as_uri()}?mode=ro&immutable=1"
+            connection = stack.enter_context(closing(sqlite3.connect(address, uri=True)))
+            yield Database(connection, file.stat().st_size, path)
+        except (sqlite3.Error, UnicodeError) as error:
+            raise InputError(
+                f"{path}: the database is truncated or damaged ({ascii(str(error))[1:-1][:120]}). "
+                "Copy it again."
+            ) from None
+
+
+def _has(database: Database, table: str, *columns: str) -> bool:
+    return set(columns) <= set(database.columns(table))
+
+
+def _organism(database: Database) -> str:
+    about = database.rows("metadata", "name", "value") if _has(database, "metadata", "name") else []
+    return str(dict(about).get("ORGANISM") or "")
+
+
+def grouped(pairs: Iterable[tuple[Any, Any]]) -> dict[str, str]:
+    found: dict[str, list[str]] = {}
+    for name, value in pairs:
+        if name is not None:
+            found.setdefault(str(name), []).extend([str(value)] if value else [])
+    return {name: joined(values) for name, values in found.items()}
+
+
+def organism_of(path: Source) -> str:
+    with _opened(path) as database:
+        return _organism(database)
+
+
+def read_chip_package(path: Source) -> GeneMap:
+    """Return each probe set's genes. One that maps to several keeps them all."""
+    with _opened(path) as database:
+        for column in ("gene_id", "systematic_name"):
+            if _has(database, "probes", "probe_id", column):
+                genes = grouped(database.rows("probes", "probe_id", column))
+                return GeneMap(_organism(database), genes)
+        if database.columns("gene_info"):
+            raise InputError(
+                f"{path}: is an organism's package, which knows genes but no probes. Name it in "
+                "gene_symbols, and the chip's .db package in annotation."
+            )
+    raise InputError(
+        f"{path}: is not a chip's .db package: it has no table of probes and genes. A cdf or pd "
+        "package belongs in input.layout."
+    )
+
+
+def read_organism_package(path: Source) -> GeneMap:
+    with _opened(path) as database:
+        if _has(database, "genes", "_id", "gene_id") and _has(database, "gene_info", "symbol"):
+            ids = dict(database.rows("genes", "_id", "gene_id"))
+            rows = database.rows("gene_info", "_id", "symbol")
+            return GeneMap(_organism(database), grouped((ids.get(n), s) for n, s in rows))
+        if _has(database, "sgd", "systematic_name", "gene_name"):
+            names = grouped(database.rows("sgd", "systematic_name", "gene_name"))
+            return GeneMap(_organism(database), names)
+    raise InputError(
+        f"{path}: is not an organism's package, such as org.Hs.eg.db: it has no table of genes "
+        "and symbols. Correct gene_symbols."
+    )

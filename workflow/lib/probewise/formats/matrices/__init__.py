@@ -1,0 +1,1 @@
+"""Matrices of features by samples, in each of their layouts."""

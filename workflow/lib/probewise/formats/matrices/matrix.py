@@ -1,0 +1,179 @@
+"""A matrix of features or probes by samples."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from probewise.core import notes
+from probewise.core.arrays import Labels, Matrix
+from probewise.core.text import key
+from probewise.errors import InputError, counted, did_you_mean, listed, raise_all
+from probewise.formats.annotation.origin import Origin
+from probewise.formats.annotation.symbols import is_gene_id_header
+from probewise.formats.descriptions import Description
+from probewise.formats.files.source import Source, encoding_of, read_head
+from probewise.formats.matrices.gct import Gct, is_gct, read_gct
+from probewise.formats.matrices.magetab import is_magetab, read_magetab
+from probewise.formats.matrices.transposed import column_of_samples, read_transposed
+from probewise.formats.tables.identifiers import counts_rows, is_id_header, warn_of_dates
+from probewise.formats.tables.numbers import plain_numbers
+from probewise.formats.tables.table import Table, parse_table, read_text
+from probewise.formats.tables.workbook import ZIP
+
+
+@dataclass(frozen=True)
+class Measurements:
+    """A matrix as its file has it, the columns in the sample sheet's order."""
+
+    identifiers: Labels
+    values: Matrix
+    annotation: dict[str, Labels]
+    described: list[Description]
+    """What the file says about each array."""
+    whole_rows: Matrix | None = None
+    """The first rows with the unlisted numeric columns too, if there are such."""
+    origin: Origin = field(default_factory=Origin)
+
+
+def read_matrix(path: Source, samples: list[str], wanted: Collection[str] = ()) -> Measurements:
+    text = read_text(path)
+    if is_gct(text):
+        return _gct_measurements(read_gct(text, path), samples, wanted)
+    if is_magetab(text):
+        table, measure = read_magetab(text, path)
+        matrix = measurements(table, samples, wanted)
+        return replace(matrix, described=[Description(measure)] * len(samples))
+    if (names := column_of_samples(text, samples)) is None:
+        return measurements(parse_table(text, path, samples), samples, wanted)
+    turned = read_transposed(text, path, names)
+    notes.tell(
+        f"{path}: the samples are its rows, so it was transposed. Its columns are taken for "
+        f"features{f', except {listed(turned.traits)}' if turned.traits else ''}."
+    )
+    return measurements(turned.table, samples, wanted)
+
+
+def _gct_measurements(gct: Gct, samples: list[str], wanted: Collection[str]) -> Measurements:
+    table = gct.table
+    if gct.traits:
+        notes.tell(f"{table.path}: the rows {listed(gct.traits)} describe samples, not features.")
+    if gct.declared_rows != len(table.lines):
+        notes.warn(
+            f"{table.path}: its second line declares {gct.declared_rows:,} features, and it has "
+            f"{len(table.lines):,}. Check that the file is whole."
+        )
+    return measurements(table, samples, wanted)
+
+
+def header_cells(path: Source) -> set[str]:
+    """Return the cells of a matrix's first lines, among which are its samples' names."""
+    head = read_head(path)
+    head = read_text(path) if head.startswith(ZIP) else head
+    lines = head.decode(encoding_of(head), "replace").splitlines()[:200]
+    return {c.strip('" ') for line in lines for c in line.split(max("\t;,", key=line.count))}
+
+
+def measurements(table: Table, samples: list[str], wanted: Collection[str]) -> Measurements:
+    """Join columns to samples by name. The first column holds the IDs; other text is annotation."""
+    table = _with_ids_first(_without_row_numbers(table, samples), samples)
+    columns = sample_columns(table, samples)
+    if not len(table.lines):
+        raise InputError(f"{table.path}: the table is empty: it has a header but no rows.")
+    named = {column: name for name in wanted if (column := table.find(name)) is not None}
+    rest = [c for c in range(1, len(table.header)) if c not in columns and c not in named]
+    unlisted = [column for column in rest if table.is_numeric(column)]
+    unlisted = [column for column in unlisted if not _annotates(table.header[column])]
+    named |= {c: table.header[c] for c in rest if c not in unlisted and table.header[c]}
+    if unlisted:
+        notes.tell(
+            f"{table.path}: left out {counted(len(unlisted), 'numeric column')} that the sample "
+            f"sheet does not list: {listed(table.header[column] for column in unlisted)}."
+        )
+    identifiers, values = table.text(0), table.numbers(columns)
+    annotation = {name: table.text(column) for column, name in sorted(named.items())}
+    unnamed = np.flatnonzero(identifiers == "")
+    if len(unnamed):
+        identifiers[unnamed] = [f"line_{line}" for line in table.lines[unnamed]]
+        notes.warn(
+            f"{table.path}: {counted(len(unnamed), 'row')} without an ID, named after their lines: "
+            f"{listed(identifiers[unnamed], 5)}."
+        )
+    if identifiers[-1].lower() in ("total", "sum", "mean", "average"):
+        notes.warn(
+            f'{table.path}: the last row, "{identifiers[-1]}", is analysed like any feature.'
+        )
+    if other := [name for name in annotation if is_id_header(name) and name not in wanted]:
+        notes.tell(f'{table.path}: features are named by the first column, not by "{other[0]}".')
+    for texts in (identifiers, *annotation.values()):
+        warn_of_dates(texts, table.path)
+    if missing := int(np.isnan(values).sum()):
+        notes.tell(f"{table.path}: {counted(missing, 'missing value')} of {values.size:,}.")
+    others = [plain_numbers(table.columns[column][:200]) for column in unlisted]
+    parsed = [column for column in others if column is not None]
+    whole_rows = np.column_stack([values[:200], *parsed]) if parsed else None
+    return Measurements(identifiers, values, annotation, [Description()] * len(samples), whole_rows)
+
+
+def _annotates(name: str) -> bool:
+    return is_id_header(name) or is_gene_id_header(name)
+
+
+def _with_ids_first(table: Table, samples: list[str]) -> Table:
+    """Where the first column is a sample's, bring the column of IDs to the front."""
+    listed_keys = set(map(key, samples))
+    if not table.header[0] or key(table.header[0]) not in listed_keys:
+        return table
+    others = [c for c, name in enumerate(table.header) if key(name) not in listed_keys]
+    found = [c for c in others if is_id_header(table.header[c])]
+    if not (found := found or [c for c in others if not table.is_numeric(c)]):
+        return table
+    notes.tell(f'{table.path}: features are named by the column "{table.header[found[0]]}".')
+    return table.only(sorted(range(len(table.header)), key=lambda column: column != found[0]))
+
+
+def _without_row_numbers(table: Table, samples: list[str]) -> Table:
+    """Drop the unnamed column of row numbers that R and pandas write in front of the IDs."""
+    if (
+        table.header[0]
+        or len(table.header) < 3
+        or table.header[1] in samples
+        or not len(table.lines)
+    ):
+        return table
+    is_id = is_id_header(table.header[1])
+    if not counts_rows(table.text(0)):
+        if is_id and any("." in cell for cell in table.text(1)[:50]) and table.is_numeric(1):
+            raise InputError(
+                f"{table.path}: the rows have one cell more than the header, and its column "
+                f'"{table.header[1]}" would hold measurements. Give every column a name.'
+            )
+        return table
+    if not is_id and table.is_numeric(1):
+        return table
+    notes.tell(
+        f'{table.path}: starts with row numbers, so features are named by "{table.header[1]}".'
+    )
+    return replace(table, header=table.header[1:], columns=table.columns[1:])
+
+
+def sample_columns(table: Table, samples: list[str]) -> list[int]:
+    places: dict[str, list[int]] = {}
+    for column, name in enumerate(table.header):
+        places.setdefault(name, []).append(column)
+    found = [places[s][0] if len(places.get(s, [])) == 1 else table.find(s) for s in samples]
+    absent = [sample for sample, column in zip(samples, found, strict=True) if column is None]
+    spare = [name for column, name in enumerate(table.header) if column not in found]
+    problems = [
+        f'{table.path}: there is no column for sample "{sample}".{did_you_mean(sample, spare)}'
+        for sample in absent[:20]
+    ]
+    if problems:
+        problems.append(f"The columns of {table.path} are {listed(table.header)}.")
+    elif len(set(found)) < len(found):
+        shared = [s for s, column in zip(samples, found, strict=True) if found.count(column) > 1]
+        problems.append(f"{table.path}: the samples {listed(shared)} match the same column.")
+    elif 0 in found:
+        problems.append(f"{table.path}: the first column must hold the feature IDs, not a sample.")
+    raise_all(problems)
+    return [column for column in found if column is not None]

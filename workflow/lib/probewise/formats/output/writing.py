@@ -1,0 +1,121 @@
+"""Result files. Each appears whole or not at all."""
+
+import gzip
+import json
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import fields, is_dataclass
+from itertools import groupby
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from probewise.formats.output.decimals import rows_as_text
+
+Target = str | PathLike[str]
+Column = NDArray[Any] | Sequence[str]
+Columns = Mapping[str, Column] | Sequence[tuple[str, Column]]
+
+_FORMULA = re.compile(r"[=@].|[+-].*[(|!=]|[+-][\w.$]+ *[-+*/^&] *[\w$]")
+_SPECIAL = ("\0=", "\0@", "\0+", "\0-", '"', "\t", "\n", "\r")
+_CELLS_AT_A_TIME = 32_000
+
+
+def partial_of(path: Path) -> Path:
+    return path.with_name(f".{path.name}.partial")
+
+
+@contextmanager
+def atomic(path: Target) -> Iterator[Path]:
+    """Yield a hidden path beside `path`, which takes its place once the block has succeeded."""
+    path = Path(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = partial_of(path)
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_text(text: str, path: Target) -> None:
+    with atomic(path) as partial:
+        partial.write_bytes(text.encode())
+
+
+def text_cell(text: str) -> str:
+    """Quote a cell if need be. An apostrophe stops a spreadsheet from running it as a formula."""
+    if _FORMULA.match(text):
+        text = "'" + text
+    text = re.sub(r"[\t\n\r]", " ", text)
+    return '"' + text.replace('"', '""') + '"' if '"' in text else text
+
+
+def _is_numbers(column: Any) -> bool:
+    return isinstance(column, np.ndarray) and column.dtype.kind == "f"
+
+
+def _cells(column: Any, empty: str) -> list[str]:
+    if isinstance(column, np.ndarray) and column.dtype.kind in "iu":
+        distinct, which = np.unique(column, return_inverse=True)
+        return list(np.array(list(map(str, distinct.tolist())), object)[which].tolist())
+    cells = [
+        str(cell) or empty
+        for cell in (column.tolist() if isinstance(column, np.ndarray) else column)
+    ]
+    joined = "\0".join(["", *cells])
+    return list(map(text_cell, cells)) if any(mark in joined for mark in _SPECIAL) else cells
+
+
+def _text(pairs: list[tuple[str, Any]], empty: str) -> Iterable[bytes]:
+    yield ("\t".join(text_cell(name) for name, _ in pairs) + "\n").encode()
+    step = max(_CELLS_AT_A_TIME // len(pairs), 1)
+    for start in range(0, len(pairs[0][1]), step):
+        parts = (column[start : start + step] for _, column in pairs)
+        cells: list[list[str]] = []
+        for are_numbers, run in groupby(parts, _is_numbers):
+            if are_numbers:
+                cells.append(rows_as_text(np.array(list(run), float).T))
+            else:
+                cells += (_cells(column, empty) for column in run)
+        yield ("\n".join(map("\t".join, zip(*cells, strict=True))) + "\n").encode()
+
+
+def write_table(columns: Columns, path: Target, empty: str = "NA") -> None:
+    """Write named columns as tab-separated UTF-8, gzipped if the name ends in .gz."""
+    pairs = list(columns.items() if isinstance(columns, Mapping) else columns)
+    with atomic(path) as partial, partial.open("wb") as file:
+        if str(path).endswith(".gz"):
+            # No name and no time in the header, so that two runs give the same bytes.
+            with gzip.GzipFile("", "wb", 1, file, mtime=0) as packed:
+                packed.writelines(_text(pairs, empty))
+        else:
+            file.writelines(_text(pairs, empty))
+
+
+def plain(value: Any) -> Any:
+    """Return dataclasses and arrays as JSON holds them: NaN as null, an infinity as "Inf"."""
+    if is_dataclass(value):
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {str(name): plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else "Inf" if value > 0 else "-Inf"
+    return value
+
+
+def write_json(content: Any, path: Target) -> None:
+    write_text(json.dumps(plain(content), indent=2, ensure_ascii=False) + "\n", path)
+
+
+def read_json(path: Target) -> Any:
+    return json.loads(Path(path).read_bytes())

@@ -1,0 +1,1 @@
+"""The tables that scanners' programs write for spotted and Agilent arrays."""

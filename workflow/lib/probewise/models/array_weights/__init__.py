@@ -1,0 +1,1 @@
+"""Array quality weights (Ritchie et al. 2006): as published, and guarded."""

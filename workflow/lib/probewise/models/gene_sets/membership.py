@@ -1,0 +1,55 @@
+"""Which feature stands for each gene, and which genes each set has."""
+
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from probewise.core.arrays import Index, Matrix, Vector
+from probewise.errors import InputError, counted, listed
+from probewise.models.gene_sets.results import Membership
+
+FEWEST_MATCHES = 0.1
+"""Of the sets' genes or, for a small array, of the study's."""
+
+
+def by_merit(values: Matrix, intensity: Vector | None) -> Index:
+    """Return the features that have values, those with most first, and among them the brightest.
+
+    The contrast has no say: a gene's most significant feature would favour genes with many.
+    """
+    present = (~np.isnan(values)).sum(axis=1)
+    brightness = np.zeros(len(values)) if intensity is None else intensity
+    return np.lexsort((-brightness, -present))[: np.count_nonzero(present)]
+
+
+def membership(feature_of: Index, listed_genes: Index, lengths: list[int]) -> Membership:
+    """Turn sets of genes into sets of features.
+
+    `listed_genes` holds the sets one after the other, as places in `feature_of`, or -1 for none.
+    """
+    features, places = np.unique(feature_of, return_inverse=True)
+    count, starts = len(feature_of), np.cumsum([0, *lengths])
+    lists = csr_array(
+        (np.ones(len(listed_genes), bool), listed_genes + 1, starts), (len(lengths), count + 1)
+    )
+    stands_for = csr_array(
+        (np.ones(count, bool), (np.arange(count) + 1, places)), (count + 1, len(features))
+    )
+    # The product joins a gene that is listed twice, and genes that share their feature.
+    inside = lists @ stands_for
+    return Membership(features, inside.indices, inside.indptr)
+
+
+def require_matches(
+    matched: int, wanted: Collection[Any], present: Collection[Any], where: str, remedy: str
+) -> None:
+    """Refuse sets whose genes are named in another way than the study's."""
+    if matched < max(FEWEST_MATCHES * min(len(wanted), len(present)), 1):
+        raise InputError(
+            f"{where}: {matched:,} of its {counted(len(wanted), 'gene')} "
+            f"{'is' if matched == 1 else 'are'} in the study, too few to test. "
+            f"It names genes like {listed(list(wanted)[:3])}, and the study has "
+            f"{listed(list(present)[:3]) or 'no names of genes'}. {remedy}"
+        )

@@ -1,0 +1,1 @@
+"""The linear model of each feature, with gaps, random blocks and replicate spots."""

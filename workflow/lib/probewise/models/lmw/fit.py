@@ -1,0 +1,164 @@
+"""The locally moderated weighted t (Astrand et al. 2008, eq. 5), under each covariance."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from probewise.core.arrays import Mask, Matrix, Vector, row_dots
+from probewise.models.fitted import FittedModel
+from probewise.models.linear.least_squares import (
+    Hypothesis,
+    LinearFit,
+    LinearModel,
+    observed,
+    residual_space,
+)
+from probewise.models.lmw.full_covariance import (
+    JointCovariance,
+    fit_generalised,
+    fit_joint_covariance,
+    transformed,
+)
+from probewise.models.lmw.mixture import chance_of_breadth, fit_null
+from probewise.models.lmw.variance_classes import Classes, membership
+from probewise.models.scores import Scores, posterior_variance, score
+from probewise.models.variance.prior import Prior
+from probewise.models.variance.robust import feature_df, tail_df
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The covariance that one contrast was tested under."""
+
+    covariance: str
+    reason: str
+    contrast_weights: Vector | None
+    """Each array's weight in the estimate of a complete feature; None for an F-test.
+
+    Under the covariance "mixture", that of a feature of middling variance.
+    """
+    inflation: float | None = None
+    iterations: int = 0
+    converged: bool = True
+    breadth: float | None = None
+    """The mixture's `chance_of_breadth`, if it was fitted."""
+
+
+@dataclass(frozen=True)
+class Lmw:
+    model: LinearModel
+    fit: LinearFit
+    prior: Prior
+    prior_variance: Vector
+    choice: Choice
+    covariances: Matrix | None = None
+    """Classes x d x d, where Sigma_A was fitted. Otherwise the model's weights give it."""
+    shares: Matrix | None = None
+    """Features x classes."""
+    df_share: Vector | float = 1.0
+
+    @cached_property
+    def prior_df(self) -> Vector:
+        return feature_df(self.prior, self.fit, self.prior_variance)
+
+    @cached_property
+    def variance(self) -> Vector:
+        return posterior_variance(self.fit, self.prior_variance, self.prior_df)
+
+    @cached_property
+    def df(self) -> Vector:
+        return self.df_share * (self.prior_df + self.fit.df)
+
+    @cached_property
+    def error(self) -> Vector:
+        return np.sqrt(self.fit.unit_variance * self.variance)
+
+    @property
+    def statistic(self) -> Vector:
+        return self.fit.estimate / self.error
+
+    @property
+    def p_value(self) -> Vector:
+        return self._scores.p_value
+
+    @cached_property
+    def _scores(self) -> Scores:
+        return score(self.fit, self.variance, self.df)
+
+    def scores(self, threshold: float = 0) -> Scores:
+        return score(self.fit, self.variance, self.df, threshold) if threshold else self._scores
+
+
+def under_weights(model: FittedModel, contrast: Matrix, prior: Prior, name: str) -> Lmw:
+    """Take the covariance from the model's weights and blocks."""
+    linear, weights = model.linear, None
+    if contrast.ndim == 1:
+        weights = linear.common.estimator(Hypothesis.of(linear.design, contrast).directions[:, 0])[
+            0
+        ]
+    variance = prior.variance(model.intensity)
+    return Lmw(linear, model.estimate(contrast), prior, variance, Choice(name, "", weights))
+
+
+def under_full(model: FittedModel, contrast: Matrix, prior: Prior, informative: Mask) -> Lmw:
+    """Fit step 2 as published: as if no feature were regulated."""
+    linear, variance = model.linear, prior.variance(model.intensity)
+    assert prior.covariance is not None
+    hypothesis = Hypothesis.of(linear.design, contrast)
+    transform = np.c_[residual_space(linear.design), hypothesis.directions]
+    z = transformed(linear.values, informative, transform)
+    joint = fit_joint_covariance(z, transform, prior.covariance, variance[informative], prior.df)
+    values = observed(linear.values, linear.spot_weights)
+    fit = fit_generalised(values, joint, prior.covariance, hypothesis)
+    choice, shares = _choice("full", joint, linear), np.ones((len(values), 1))
+    if fit.rank:
+        choice = replace(choice, contrast_weights=None)
+    return Lmw(linear, fit, prior, variance, choice, prior.covariance[None], shares)
+
+
+def under_mixture(
+    model: FittedModel, contrast: Vector, classes: Classes, log_variance: Vector
+) -> Lmw:
+    """Test under each class's full covariance, and blend the results by the features' shares."""
+    linear, prior, sample = model.linear, classes.prior, classes.sample
+    variance, shares = prior.variance(model.intensity), membership(log_variance, classes.centres)
+    hypothesis, space = Hypothesis.of(linear.design, contrast), residual_space(linear.design)
+    length, d = np.linalg.norm(hypothesis.directions), space.shape[1]
+    transform = np.c_[space, hypothesis.directions]
+
+    x, z = np.split(linear.values[sample] @ transform, [d], axis=1)
+    squares = [row_dots(x @ np.linalg.inv(covariance), x) for covariance in classes.covariances]
+    unknown = np.full(len(x), np.nan)
+    seen = LinearFit(
+        row_dots(shares[sample], np.transpose(squares)), np.full(len(x), d), unknown, unknown
+    )
+    s2 = posterior_variance(seen, variance[sample], feature_df(prior, seen, variance[sample]))
+    # False calls come from the most variable features, which real arrays have more of than the
+    # prior expects. A robust prior allows for them already.
+    m = prior.df if prior.robust else tail_df(seen.variance / variance[sample], d)
+    null = fit_null(z[:, 0] / length, x, s2, shares[sample], prior.df + d, m + d)
+    null = replace(null, b=null.b * length, u=null.u * length**2)
+
+    matrices = [null.joint_covariance(*pair) for pair in enumerate(classes.covariances)]
+    joints = [JointCovariance(transform, own, null.iterations, null.converged) for own in matrices]
+    values, blend = observed(linear.values, linear.spot_weights), np.zeros((4, len(variance)))
+    for share, joint, covariance in zip(shares.T, joints, classes.covariances, strict=True):
+        own = fit_generalised(values, joint, covariance, hypothesis, np.flatnonzero(share))
+        blend[:, share > 0] += share[share > 0] * [
+            own.sum_of_squares,
+            own.df,
+            own.estimate,
+            own.unit_variance,
+        ]
+    fit = LinearFit(blend[0], np.rint(blend[1]), blend[2], blend[3])
+    breadth = chance_of_breadth(np.array(matrices), transform.T @ linear.covariance() @ transform)
+    choice = replace(_choice("mixture", joints[len(joints) // 2], linear), breadth=breadth)
+    df_share = 1 / (shares @ (1 / null.df_share))
+    return Lmw(linear, fit, prior, variance, choice, classes.covariances, shares, df_share)
+
+
+def _choice(name: str, joint: JointCovariance, model: LinearModel) -> Choice:
+    weights = joint.contrast_weights()[:, 0]
+    inflation = joint.inflation(model.covariance())
+    return Choice(name, "", weights, inflation, joint.iterations, joint.converged)

@@ -1,0 +1,150 @@
+"""Step 2 as a mixture, which allows for regulation.
+
+With z a feature's unweighted contrast, x its residuals, s^2 its moderated variance and h its share
+in each class of variance,
+
+    z - sum_k h_k b_k'x  ~  sum_j pi_j [ mu_j + sqrt(u s^2 + sigma_j^2) t(n) ]
+    u = sum_k h_k u_k,   1 / n = sum_k h_k / n_k
+
+mu_0 = sigma_0 = 0 is the null hypothesis. The other components take up the regulated features,
+which the published step 2 would count as noise. b removes what the contrast shares with the
+residuals.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import digamma, gammaln
+
+from probewise.core import parallel
+from probewise.core.arrays import Matrix, Vector
+from probewise.models.constants import (
+    LEAST_CENTRED_VARIANCE,
+    LEAST_DF_SHARE,
+    LEAST_SHIFT,
+    NULL_BONUS,
+    SHIFTED_SPREAD,
+)
+from probewise.models.optimise import climb_within
+
+
+@dataclass(frozen=True)
+class Null:
+    """By class."""
+
+    b: Matrix
+    u: Vector
+    df_share: Vector
+    """n over m + d."""
+    iterations: int
+    converged: bool
+
+    def joint_covariance(self, k: int, residual_covariance: Matrix) -> Matrix:
+        """Return class k's Sigma_z: the covariance of (x, z) without regulation."""
+        shared = residual_covariance @ self.b[k]
+        return np.block(
+            [[residual_covariance, shared[:, None]], [shared, self.u[k] + self.b[k] @ shared]]
+        )
+
+
+def _components(z: Vector, s2: Vector) -> tuple[Matrix, Matrix]:
+    """Return mu_j and sigma_j^2, as columns: the null, then effects that reach the largest z.
+
+    Some are spread about zero, and some lie to one side. With the former alone, changes that are
+    all sizeable would be fitted by a null that is too narrow.
+    """
+    unit = np.sqrt(np.median(s2))
+
+    def doubling(first: float) -> Vector:
+        return first * 2.0 ** np.arange(np.ceil(np.log2(max(np.abs(z).max() / first, 1.1))))
+
+    centred_sds = doubling(np.sqrt(LEAST_CENTRED_VARIANCE) * unit)
+    shifts = np.outer([1, -1], doubling(LEAST_SHIFT * unit)).ravel()
+    means = np.concatenate([[0], np.zeros_like(centred_sds), shifts])
+    sds = np.concatenate([[0], centred_sds, SHIFTED_SPREAD * shifts])
+    return means[:, None], sds[:, None] ** 2
+
+
+def fit_null(
+    z: Vector, x: Matrix, s2: Vector, h: Matrix, df: float, most_df: float = np.inf
+) -> Null:
+    """Maximise the likelihood in b, log u, 1 / n and pi, by scoring.
+
+    `df` is m + d, and n stays below `most_df` too.
+    """
+    (count, classes), df = h.shape, min(df, 2e4)
+    lightest = 1 / np.clip(most_df, LEAST_DF_SHARE * df, df)
+    mu, sigma2 = _components(z, s2)
+    x, others = (h[:, :, None] * x[:, None, :]).reshape(count, -1), len(mu) - 1
+    cuts = np.cumsum([x.shape[1], classes, classes])
+
+    def evaluate(point: Vector) -> tuple[float, Vector, Matrix]:
+        """Return the mean log-likelihood, its gradient, and the mean square of the scores."""
+        b, log_u, tail, pi = np.split(point, cuts)
+
+        def block_terms(rows: slice) -> tuple[float, Vector, Matrix]:
+            u, n, r = np.exp(log_u), 1 / (h[rows] @ tail), z[rows] - x[rows] @ b - mu
+            precision = 1 / (s2[rows] * (h[rows] @ u) + sigma2)
+            q = r * r * precision / n
+            log1p = np.log1p(q)
+            density = np.exp(-(n + 1) / 2 * log1p) * np.sqrt(precision) + 1e-300
+            total = pi @ density
+            by_pi = density / total
+            pull = by_pi / (1 + q)
+            by_b = pi @ (pull * r * precision) * (n + 1) / n
+            by_u = (pi @ (pull * q * precision) * (n + 1) - pi @ (by_pi * precision)) * s2[rows] / 2
+            by_n = pi @ (pull * q) * (n + 1) / n - pi @ (by_pi * log1p) - 1 / n
+            by_tail = -(by_n + digamma((n + 1) / 2) - digamma(n / 2)) * n * n / 2
+            scores = np.vstack(
+                [by_b * x[rows].T, by_u * (h[rows] * u).T, by_tail * h[rows].T, by_pi]
+            )
+            height = np.log(total / np.sqrt(n)) + gammaln((n + 1) / 2) - gammaln(n / 2)
+            return height.sum(), scores.sum(axis=1), scores @ scores.T
+
+        sums = parallel.total(block_terms, parallel.blocks(count, 4 * len(mu)))
+        height, gradient, information = (term / count for term in sums)
+        # The bonus, and a term that makes pi sum to 1 at the maximum.
+        height += NULL_BONUS * np.log(pi[0]) - (1 + NULL_BONUS) * pi.sum()
+        gradient[cuts[-1] :] -= 1 + NULL_BONUS
+        gradient[cuts[-1]] += NULL_BONUS / pi[0]
+        information[cuts[-1], cuts[-1]] += NULL_BONUS / pi[0] ** 2
+        return height, gradient, information
+
+    def limits(point: Vector) -> tuple[Vector, Vector]:
+        """A pi that fell to zero at once would take long to recover."""
+        b, log_u, tail, pi = np.split(point, cuts)
+        low = np.r_[
+            b - np.inf, np.maximum(log_u - 1, -8), 0 * tail + lightest, np.maximum(pi / 10, 1e-7)
+        ]
+        high = np.r_[
+            b + np.inf, np.minimum(log_u + 1, 8), 0 * tail + 1 / (LEAST_DF_SHARE * df), pi + 1
+        ]
+        return low, high
+
+    # Damping the large contrasts gives a start for b that regulation does not sway.
+    root = 1 / np.sqrt(s2 + z * z / 4)
+    damped = x * root[:, None]
+    b = np.linalg.lstsq(damped.T @ damped, (z * root) @ damped, rcond=1e-10)[0]
+    start = np.r_[b, np.zeros(classes), [lightest] * classes, 0.85, [0.15 / others] * others]
+    summit = climb_within(evaluate, start, limits, "The mixture")
+    b, log_u, tail, _ = np.split(summit.point, cuts)
+    return Null(
+        b.reshape(classes, -1), np.exp(log_u), 1 / (tail * df), summit.iterations, summit.converged
+    )
+
+
+def chance_of_breadth(joint: Matrix, expected: Matrix) -> float:
+    """Return how often a random direction among the arrays has as much variance as the contrast.
+
+    `joint` holds each class's Sigma_z, and `expected` what the guarded weights predict for it. A
+    tiny chance means that the groups differ in so many features that the null has taken them up.
+    """
+    whiten = np.linalg.inv(np.linalg.cholesky(expected))
+    shapes = whiten @ joint @ whiten.T
+    total = (shapes / np.trace(shapes, axis1=1, axis2=2)[:, None, None]).sum(axis=0)
+    excess = np.linalg.eigvalsh(total) - total[-1, -1]
+    # P(sum excess_i chi^2_1 > 0), by Imhof's (1961) integral over log u.
+    log_u = np.linspace(-16, 30, 2000)
+    scaled = np.exp(log_u)[:, None] * excess / max(np.abs(excess).max(), 1e-300)
+    terms = np.sin(np.arctan(scaled).sum(axis=1) / 2) * np.exp(-np.log1p(scaled**2).sum(axis=1) / 4)
+    return float(0.5 + np.trapezoid(terms, log_u) / np.pi)

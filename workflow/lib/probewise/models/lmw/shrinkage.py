@@ -1,0 +1,42 @@
+"""Fold changes shrunk by empirical Bayes (after Stephens 2017).
+
+Among features of like intensity, the tests' normal scores follow z ~ sum_k pi_k N(0, 1 + tau_k^2).
+Given its component, a feature's expected true change is tau_k^2 / (1 + tau_k^2) of its estimate.
+"""
+
+import numpy as np
+from scipy.special import ndtri
+
+from probewise.core.arrays import Matrix, Vector, mid_ranks
+from probewise.models.constants import EFFECT_VARIANCES, INTENSITY_CLASSES
+from probewise.models.lmw.variance_classes import membership
+
+_GRID = np.linspace(0, 12, 241)
+"""Of |z|. Beyond it, only the widest component is left."""
+_SWEEPS = 200
+
+
+def shrinkage(p_value: Vector, intensity: Vector) -> Vector:
+    """Return the share of each estimated change that is expected to be true."""
+    tested = ~np.isnan(p_value)
+    z = np.minimum(-ndtri(p_value[tested] / 2), _GRID[-1])
+    nearest = np.rint(z / _GRID[1]).astype(np.intp)
+    centres = (np.arange(INTENSITY_CLASSES) + 0.5) / INTENSITY_CLASSES
+    classes = membership(mid_ranks(intensity[tested]), centres).T
+    counts = np.array([np.bincount(nearest, members, len(_GRID)) for members in classes], float)
+    share = np.where(tested, 0, np.nan)
+    for members, curve in zip(classes, _true_shares(counts), strict=True):
+        share[tested] += members * np.interp(z, _GRID, curve)
+    return share
+
+
+def _true_shares(counts: Matrix) -> Matrix:
+    """Fit each class's pi by EM to its counts along the grid; return the posterior mean shares."""
+    variances = 1 + np.array(EFFECT_VARIANCES)[:, None]
+    density = np.exp(-(_GRID**2) / (2 * variances)) / np.sqrt(variances)
+    pi = np.full((len(counts), len(variances)), 1 / len(variances))
+    for _ in range(_SWEEPS):
+        # One feature's worth, spread evenly, keeps every component possible.
+        pi = pi * ((counts / (pi @ density)) @ density.T) + 1 / len(variances)
+        pi /= pi.sum(axis=1, keepdims=True)
+    return pi @ (density * (1 - 1 / variances)) / (pi @ density)

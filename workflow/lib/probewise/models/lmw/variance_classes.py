@@ -1,0 +1,88 @@
+"""Step 1 for the mixture: a covariance between arrays for quiet, middling and variable features.
+
+Quiet features follow the arrays' technical factors, and variable ones the biology of the samples.
+One covariance for all describes the former, and so makes the latter look changed. The classes are
+soft: a feature belongs to the two nearest, by its variance under guarded weights.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from probewise.core import parallel
+from probewise.core.arrays import Index, Mask, Matrix, Vector, row_dots, spread_along
+from probewise.models.constants import CLASS_CENTRES
+from probewise.models.linear.least_squares import LinearModel, residual_space
+from probewise.models.variance.prior import SINGULAR, Prior, fit_prior
+from probewise.models.variance.robust import robust_about_curve
+
+_SWEEPS = 15
+
+
+@dataclass(frozen=True)
+class Classes:
+    centres: Vector
+    covariances: Matrix
+    """Classes x d x d: Sigma_A of each."""
+    prior: Prior
+    sample: Index
+    """The complete features that they were fitted to."""
+
+
+def membership(position: Vector, centres: Vector) -> Matrix:
+    """Return features x classes, each row summing to 1."""
+    return np.transpose([np.interp(position, centres, peak) for peak in np.eye(len(centres))])
+
+
+def _precision(x: Matrix, share: Vector) -> Matrix | None:
+    """Return the inverse of Tyler's (1987) shape, drawn towards I by d features, with trace d.
+
+    There is none if too many features lie in one subspace, as coarsely rounded values do.
+    """
+    x, share, d = x[share > 0], share[share > 0], x.shape[1]
+    precision: Matrix = np.eye(d)
+
+    def scatter(rows: slice) -> tuple[Matrix]:
+        scaled = x[rows] * np.sqrt(share[rows] / row_dots(x[rows] @ precision, x[rows]))[:, None]
+        return (scaled.T @ scaled,)
+
+    for _ in range(_SWEEPS):
+        (total,) = parallel.total(scatter, parallel.blocks(len(x), d))
+        precision = np.linalg.inv(total + np.eye(d))
+        precision *= d / np.trace(precision)
+        if np.linalg.cond(precision) > SINGULAR:
+            return None
+    return precision
+
+
+def fit_classes(
+    model: LinearModel,
+    usable: Mask,
+    log_variance: Vector,
+    intensity: Vector,
+    knots: Vector,
+    robust: bool,
+) -> Classes | None:
+    """Return None if the residuals are singular."""
+    space = residual_space(model.design)
+    d = space.shape[1]
+    sample = spread_along(log_variance, np.flatnonzero(usable), max(10_000, 200 * d))
+    x, centres = model.values[sample] @ space, np.quantile(log_variance[sample], CLASS_CENTRES)
+    if np.linalg.cond((x.T / row_dots(x, x)) @ x) > SINGULAR:
+        return None
+    # Where features share one variance exactly, the centres coincide and some classes stay empty.
+    centres += 1e-6 * np.arange(len(centres))
+    centres = centres[membership(log_variance[sample], centres).any(axis=0)]
+    shares = membership(log_variance[sample], centres).T
+    fitted = [_precision(x, share) for share in shares]
+    if any(precision is None for precision in fitted):
+        return None
+    precisions = np.array(fitted)
+    squares = np.sum(
+        [h * row_dots(x @ p, x) for h, p in zip(shares, precisions, strict=True)], axis=0
+    )
+    df = np.full(len(x), float(d))
+    prior = fit_prior(squares, df, intensity[sample], knots)
+    if robust:
+        prior = robust_about_curve(prior, squares, df, intensity[sample])
+    return Classes(centres, np.linalg.inv(precisions), prior, sample)

@@ -1,0 +1,1 @@
+"""The tests of probe sets that start from single probes: PLW and pooled LMW."""

@@ -1,0 +1,1 @@
+"""Checks of the arrays and their labels. Nothing here changes a result."""

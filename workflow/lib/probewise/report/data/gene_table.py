@@ -1,0 +1,96 @@
+"""The data behind the report's gene tables, within a budget that keeps the page small."""
+
+import numpy as np
+
+from probewise.core.arrays import Index, Labels, Mask
+from probewise.models.linear.least_squares import observed
+from probewise.models.quality.controls import controls_last
+from probewise.models.results import ContrastResults
+from probewise.models.scores import Scores
+from probewise.models.study import Study
+from probewise.report.data.packing import floats, integers, logarithm, quantised, steps
+from probewise.report.summary import Json
+
+MOST_LEADING_ROWS, MOST_OTHER_ROWS = 120_000, 80_000
+"""Over all contrasts."""
+MOST_VALUES = 1_300_000
+MOST_ANNOTATION, LONGEST_TEXT = 4, 80
+NEW_SHARE = 0.5
+"""A column is left out unless more of its cells than this differ from each earlier column's."""
+
+Rankings = dict[str, dict[str, Index]]
+"""By contrast and test: the features that the page lists, strongest first and controls last."""
+
+
+def rankings(contrasts: dict[str, ContrastResults], controls: Mask) -> Rankings:
+    others = max(sum(len(results.tests) - 1 for results in contrasts.values()), 1)
+    leading, other = MOST_LEADING_ROWS // len(contrasts), MOST_OTHER_ROWS // others
+    return {
+        name: {
+            method: controls_last(
+                test.scores.tested()[: leading if method == results.lead else other], controls
+            )
+            for method, test in results.tests.items()
+        }
+        for name, results in contrasts.items()
+    }
+
+
+def carried_features(count: int, listed: Rankings, also: Index) -> Index:
+    """Return the features that the page names, those that rank best in any test first."""
+    best_rank = np.full(count, np.inf)
+    best_rank[also] = count
+    for ranking in (ranking for tests in listed.values() for ranking in tests.values()):
+        best_rank[ranking] = np.minimum(best_rank[ranking], np.arange(len(ranking)))
+    return np.argsort(best_rank, kind="stable")[: np.isfinite(best_rank).sum()]
+
+
+def ranked_scores(scores: Scores, rows: Index, place: Index) -> Json:
+    """Return one test. `place` is each feature's place among those that the page carries."""
+    return {
+        "features": integers(place[rows]),
+        "log2_fc": floats(scores.log2_fc[rows]),
+        "statistic": floats(scores.statistic[rows]),
+        "log_p": floats(logarithm(scores.p_value[rows])),
+        "log_weighted_p": scores.weighs_fdr
+        and floats(logarithm(scores.weighted_p[rows].clip(max=1))),
+        "log_fdr": steps(logarithm(scores.fdr[rows])),
+        "tested": int((~np.isnan(scores.p_value)).sum()),
+    }
+
+
+def feature_data(study: Study, features: Index) -> Json:
+    """Return the features' names and annotation, and the values of the strongest."""
+    text, naming = _annotation(study, features), study.name_columns()
+    valued = features[: MOST_VALUES // len(study.samples)]
+    return {
+        "text": [("feature", list(study.features[features])), *text.items()],
+        "naming": [list(text).index(name) + 1 for name in dict.fromkeys(naming) if name in text],
+        "means": floats(study.mean_intensity[features]),
+        "values": quantised(observed(study.values, study.spot_weights)[valued]),
+        "two_colour": study.intensities is not None,
+        "unit": "log2 expression"
+        if study.has_intensity and study.intensities is None
+        else "log2 ratio",
+    }
+
+
+def _annotation(study: Study, features: Index) -> dict[str, list[str]]:
+    """Return the first few columns that say something new. The genes' names come first, whole."""
+    naming, shown = study.name_columns()[:1], dict[str, Labels]()
+    for name in dict.fromkeys([*naming, *study.annotation]):
+        if len(shown) == MOST_ANNOTATION:
+            break
+        cells = study.annotation[name][features]
+        filled = np.array([cell not in ("", "NA", "---") for cell in cells])
+        earlier = study.features[features], *shown.values()
+        least = 0 if name in naming else NEW_SHARE * filled.sum()
+        if len(set(cells)) > 1 and all((cells != other)[filled].sum() > least for other in earlier):
+            shown[name] = np.where(filled, cells, "")
+    return {
+        name: list(cells if name in naming else map(_cut, cells)) for name, cells in shown.items()
+    }
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= LONGEST_TEXT else text[: LONGEST_TEXT - 1] + "…"

@@ -1,0 +1,78 @@
+"""All that the report's scripts draw from."""
+
+import numpy as np
+
+from probewise.formats.output.writing import plain
+from probewise.models.methods.method import Outcome
+from probewise.models.quality.unmodelled import Covariate
+from probewise.report.data import gene_table
+from probewise.report.data.set_table import set_data, set_features
+from probewise.report.names import GROUP_COLOURS
+from probewise.report.summary import Findings, Json
+
+
+def page_data(found: Findings) -> Json:
+    study, listed = found.study, gene_table.rankings(found.contrasts, found.controls)
+    features = gene_table.carried_features(len(study.features), listed, set_features(found.sets))
+    place = np.zeros(len(study.features), dtype=np.intp)
+    place[features] = np.arange(len(features))
+    contrasts = [
+        {
+            "name": name,
+            "f_test": found.design.contrasts[name].joint,
+            "parts": [
+                _terms(part, found.design.columns) for part in found.design.contrasts[name].parts
+            ],
+            "tests": {
+                method: gene_table.ranked_scores(test.scores, listed[name][method], place)
+                | {"weights": _weighting(test)}
+                for method, test in results.tests.items()
+            },
+        }
+        for name, results in found.contrasts.items()
+    ]
+    return {
+        **gene_table.feature_data(study, features),
+        **_arrays(found),
+        "controls": np.flatnonzero(found.controls[features]).tolist(),
+        "contrasts": contrasts,
+        "gene_sets": found.sets and set_data(found.sets, list(found.set_results.values()), place),
+    }
+
+
+def _weighting(test: Outcome) -> str:
+    """Name the array weights that the test's fold changes rest on."""
+    covariance = test.choice.covariance if test.choice else "array_weights"
+    return {"array_weights": "published", "equal_weights": "equal"}.get(covariance, "guarded")
+
+
+def _terms(part: list[float], columns: list[str]) -> str:
+    terms = (
+        ("- " if weight < 0 else "+ ") + f"{abs(weight):.3g} " * (abs(weight) != 1) + name
+        for weight, name in zip(part, columns, strict=True)
+        if abs(weight) > 1e-9
+    )
+    return " ".join(terms).removeprefix("+ ")
+
+
+def _arrays(found: Findings) -> Json:
+    quality, groups = found.quality, found.design.groups
+    return {
+        "samples": quality.samples,
+        "groups": groups,
+        "weights": found.weights.guarded.weights.round(3).tolist(),
+        "sheet": plain(_groups_first(found.covariates, groups, quality.two_colour)),
+        "colours": GROUP_COLOURS,
+        "published_weights": found.weights.features.weights.round(3).tolist(),
+        "components": quality.components.T.round(3).tolist(),
+        "explained": quality.explained.round(4).tolist(),
+        "poor": quality.poor.tolist(),
+        "swaps": [quality.samples.index(sample) for sample in quality.swaps],
+    }
+
+
+def _groups_first(known: list[Covariate], groups: list[str], two_colour: bool) -> list[Covariate]:
+    """The groups may be one column, or be made of several."""
+    same = next((covariate for covariate in known if covariate.cells == groups), None)
+    first = Covariate(same.name if same else "Cy5 / Cy3" if two_colour else "design group", groups)
+    return [first, *(covariate for covariate in known if covariate is not same)]

@@ -1,0 +1,1 @@
+"""Matching gene sets to a study, and testing them."""

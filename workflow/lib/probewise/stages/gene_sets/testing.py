@@ -1,0 +1,31 @@
+"""The gene sets of one contrast, and their table."""
+
+from probewise.core import notes
+from probewise.core.arrays import labels
+from probewise.formats.output.writing import Column
+from probewise.models.fitted import FittedModel
+from probewise.models.gene_sets.competitive import competitive_test, evidence
+from probewise.models.gene_sets.results import MatchedSets, SetResults, SetScores
+from probewise.stages.contrast import Question
+
+
+def score_sets(
+    model: FittedModel, sets: MatchedSets, question: Question, trend: bool, robust: bool
+) -> SetResults:
+    genes = evidence(model, question.contrast, trend and model.has_intensity, robust)
+    scores = SetScores.joined([competitive_test(genes, own) for own in sets.collections])
+    if not len(scores.tested()):
+        notes.warn(
+            f"{question.name}: no gene set could be tested. A set needs two tested genes, and "
+            "others outside it to be compared with."
+        )
+    return SetResults(scores, genes.z, genes.log2_fc)
+
+
+def set_table(sets: MatchedSets, scores: SetScores) -> dict[str, Column]:
+    """Return every set, strongest first."""
+    columns = {"set": labels(sets.names), **scores.columns()}
+    if any(sets.descriptions):
+        columns["description"] = labels(sets.descriptions)
+    order = scores.ranking()
+    return {name: column[order] for name, column in columns.items()}

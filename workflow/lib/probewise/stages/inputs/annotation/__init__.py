@@ -1,0 +1,1 @@
+"""Giving features their annotation and gene symbols."""

@@ -1,0 +1,1 @@
+"""Assessing the arrays, and the warnings on batches and repeated subjects."""
