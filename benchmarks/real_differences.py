@@ -6,7 +6,7 @@ from dataclasses import astuple
 import numpy as np
 
 from probewise.compare import league
-from probewise.compare.replication import Agreement, Layout, replicate, transplant
+from probewise.compare.replication import Agreement, Experiment, replicate, transplant
 from probewise.core.arrays import Vector
 from probewise.models.scores import Scores
 from studies import load_two_groups
@@ -17,13 +17,13 @@ CONFIRMING = ("lymphoma", "sarcoma", "t-cells", "prostate-yu")
 """No constant or rule may be chosen by looking at these."""
 STUDIES = TUNING + CONFIRMING
 REPLICATION_DRAWS, TRANSPLANT_DRAWS, DESIGN_DRAWS = 20, 32, 8
-LAYOUTS = {
-    **{f"{size} against {size}": Layout.groups(size, size) for size in (3, 5, 8, 2)},
-    "3 against 9": Layout.groups(9, 3),
-    "4 pairs": Layout.pairs(4),
-    "F-test, 3 groups of 3": Layout.groups(3, 3, 3),
+EXPERIMENTS = {
+    **{f"{size} against {size}": Experiment.groups(size, size) for size in (3, 5, 8, 2)},
+    "3 against 9": Experiment.groups(9, 3),
+    "4 pairs": Experiment.pairs(4),
+    "F-test, 3 groups of 3": Experiment.groups(3, 3, 3),
 }
-USUAL, OTHER = list(LAYOUTS)[:3], list(LAYOUTS)[3:]
+USUAL, OTHER = list(EXPERIMENTS)[:3], list(EXPERIMENTS)[3:]
 
 Run = tuple[dict[str, tuple[int, int, int]], dict[str, float]]
 """Each test's calls, and the share of its intervals that cover the true change."""
@@ -50,11 +50,11 @@ def _coverage(scores: Scores, changes: Vector) -> float:
 
 
 def _transplant(task: tuple[str, str, int]) -> list[Run]:
-    study, layout, runs = load_two_groups(task[0]), LAYOUTS[task[1]], []
-    draws = task[2] if len(layout.design) <= max(study.sizes) else 0
+    study, experiment, runs = load_two_groups(task[0]), EXPERIMENTS[task[1]], []
+    draws = task[2] if len(experiment.design) <= max(study.sizes) else 0
     for percent, draw in itertools.product((2, 10, 30), range(draws)):
-        rng = np.random.default_rng([SEED, len(layout.design), percent, draw])
-        tests, changes = transplant(rng, study, layout, percent / 100)
+        rng = np.random.default_rng([SEED, len(experiment.design), percent, draw])
+        tests, changes = transplant(rng, study, experiment, percent / 100)
         coverage = {name: _coverage(scores, changes) for name, scores in tests.items()}
         runs.append((league.count_calls(tests, changes != 0), coverage))
     return runs
@@ -72,10 +72,14 @@ def _transplant_rows(kind: str, tasks: dict[str, list[tuple[str, str, int]]]) ->
 
 
 def transplants() -> None:
-    tasks = {study: [(study, layout, TRANSPLANT_DRAWS) for layout in USUAL] for study in STUDIES}
+    tasks = {
+        study: [(study, experiment, TRANSPLANT_DRAWS) for experiment in USUAL] for study in STUDIES
+    }
     _transplant_rows("study", tasks)
 
 
 def designs() -> None:
-    tasks = {layout: [(study, layout, DESIGN_DRAWS) for study in STUDIES] for layout in OTHER}
+    tasks = {
+        experiment: [(study, experiment, DESIGN_DRAWS) for study in STUDIES] for experiment in OTHER
+    }
     _transplant_rows("design", tasks)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from probewise.report.figures.grouping import Arrays
+from probewise.report.figures.grouping import GroupedArrays
 from probewise.report.figures.rulers import Ruler
 from probewise.report.figures.saved import Saved
 from probewise.report.figures.style import Plot, compress, heat_map, panels, save_figures
@@ -36,7 +36,9 @@ def test_a_ruler_has_matplotlibs_ticks_in_matplotlibs_places(scale):
 
 
 def _plots(count, name):
-    arrays = Arrays.of([f"{name}{n}" for n in range(count)], [f"g{n % 2}" for n in range(count)])
+    arrays = GroupedArrays.of(
+        [f"{name}{n}" for n in range(count)], [f"g{n % 2}" for n in range(count)]
+    )
     values = np.random.default_rng(1).normal(size=(count, count))
     figure, (axes,) = panels(height=4.3)
     heat_map(axes, values * 1e-7, "a scale")

@@ -18,7 +18,7 @@ import probewise as pw
 from probewise.compare.league import CONTRAST, Arrays, fitted, two_groups
 from probewise.models import constants
 from probewise.models.lmw.mixture import fit_null
-from probewise.models.optimise import climb_within
+from probewise.models.optimise import maximise_within
 from probewise.models.probe_level.set_sizes import size_factor
 from probewise.models.variance.prior import choose_knots, fit_prior
 from probewise.models.variance.robust import tail_df
@@ -204,7 +204,7 @@ def test_a_failed_line_search_is_not_convergence(caplog):
         """The gradient points downhill."""
         return -float(point @ point), 2 * point, np.eye(1)
 
-    found = climb_within(misleading, np.ones(1), lambda point: (point - 9, point + 9), "The fit")
+    found = maximise_within(misleading, np.ones(1), lambda point: (point - 9, point + 9), "The fit")
     assert not found.converged
     assert "The fit did not converge" in caplog.text
 

@@ -5,7 +5,7 @@ import pytest
 
 import probewise as pw
 from probewise.compare.league import CONTRAST, Arrays, fitted, play, two_groups
-from probewise.compare.replication import Layout, TwoGroups, replicate, transplant
+from probewise.compare.replication import Experiment, TwoGroups, replicate, transplant
 from probewise.models.methods import METHODS
 from probewise.models.methods.method import Options
 from probewise.simulate.tissue import tissue
@@ -91,6 +91,6 @@ def test_the_lead_replicates_better_than_limma_where_a_module_parts_the_groups()
     assert lead.correlation > 0.96
     assert lead.squared_error < 0.8
 
-    tests, changes = transplant(rng, study, Layout.pairs(4), regulated=0.1)
+    tests, changes = transplant(rng, study, Experiment.pairs(4), regulated=0.1)
     assert (changes != 0).sum() == 300
     assert np.polyfit(changes, tests["lead"].log2_fc, 1)[0] == pytest.approx(1, abs=0.15)

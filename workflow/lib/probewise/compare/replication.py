@@ -86,36 +86,36 @@ def replicate(study: TwoGroups, draws: int, seed: int) -> dict[str, Agreement]:
 
 
 @dataclass(frozen=True)
-class Layout:
+class Experiment:
     """A design, whose last column marks the arrays that get the changes."""
 
     design: Matrix
     contrast: Matrix
 
     @classmethod
-    def groups(cls, *sizes: int) -> "Layout":
+    def groups(cls, *sizes: int) -> "Experiment":
         """More than two groups get an F-test."""
         design = np.repeat(np.eye(len(sizes)), sizes, axis=0)
         design[:, 0] = 1
         return cls(design, np.eye(len(sizes))[:, 1:].squeeze())
 
     @classmethod
-    def pairs(cls, count: int) -> "Layout":
+    def pairs(cls, count: int) -> "Experiment":
         design = np.c_[np.tile(np.eye(count), (2, 1)), np.repeat([0, 1], count)]
         return cls(design, np.eye(count + 1)[-1])
 
 
 def transplant(
-    rng: Generator, study: TwoGroups, layout: Layout, regulated: float
+    rng: Generator, study: TwoGroups, experiment: Experiment, regulated: float
 ) -> tuple[dict[str, Scores], Vector]:
     """Add the study's strongest fold changes to arrays of one group; return the tests and those."""
     groups = [
-        group for group in (study.first, study.second) if group.shape[1] >= len(layout.design)
+        group for group in (study.first, study.second) if group.shape[1] >= len(experiment.design)
     ]
     strength = np.abs(study.limma.statistic)
     changed: Mask = strength > np.nanquantile(strength, 1 - regulated)
     rows = rng.permutation(len(changed))[:MOST_FEATURES]
     changes = np.where(changed, study.limma.log2_fc, 0)[rows]
     values = rng.permutation(groups[rng.integers(len(groups))][rows], axis=1)
-    values = values[:, : len(layout.design)] + np.outer(changes, layout.design[:, -1])
-    return every_test(fitted(Arrays(values), layout.design), layout.contrast), changes
+    values = values[:, : len(experiment.design)] + np.outer(changes, experiment.design[:, -1])
+    return every_test(fitted(Arrays(values), experiment.design), experiment.contrast), changes

@@ -1,4 +1,4 @@
-"""The guarded climbs by which the steps of the PLW fit reach their maximum."""
+"""Maximising the likelihoods of LMW, with safeguards against steps that overshoot."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,56 +17,56 @@ _NEGLIGIBLE_GAIN = 1e-4
 
 
 @dataclass(frozen=True)
-class Summit:
+class Optimum:
     point: Vector
     iterations: int
     converged: bool
 
 
-def climb(
+def maximise(
     evaluate: Callable[[Vector], tuple[float, Vector]],
     start: Vector,
     name: str,
     allowed: Callable[[Vector], Vector] = lambda point: point,
-) -> Summit:
-    """Maximise a likelihood, given a function that returns it and proposes an uphill step.
+) -> Optimum:
+    """Maximise a likelihood, given a function that returns it and proposes a step that raises it.
 
-    Near the top, the last few proposals are extrapolated (Anderson mixing). A move that lowers the
+    Near the maximum, the last few proposals are extrapolated (Anderson mixing). A move that lowers the
     likelihood is replaced by the plain step, halved until it does not. Every pass over the data
     counts as an iteration. `allowed` brings a point back within bounds.
     """
-    point, (height, step) = start, evaluate(start)
+    point, (log_likelihood, step) = start, evaluate(start)
     history: list[tuple[Vector, Vector]] = []
     fraction = 1.0
     for iteration in range(1, MOST_ITERATIONS):
         size = float(np.abs(step).max())
         notes.progress(f"{name}: iteration {iteration}, step {size:.1e}")
         if size < TOLERANCE:
-            return Summit(allowed(point + step), iteration, True)
+            return Optimum(allowed(point + step), iteration, True)
         trial = allowed(point + fraction * _mixed(point, step, history))
-        new_height, new_step = evaluate(trial)
-        if new_height >= height - 1e-12 * abs(height):
+        new_log_likelihood, new_step = evaluate(trial)
+        if new_log_likelihood >= log_likelihood - 1e-12 * abs(log_likelihood):
             history = [*history[1 - _MEMORY :], (point, step)] if size < 0.5 else []
-            point, height, step, fraction = trial, new_height, new_step, 1.0
+            point, log_likelihood, step, fraction = trial, new_log_likelihood, new_step, 1.0
         elif history:
             history = []
         else:
             fraction /= 2
     notes.warn(f"{name} did not converge in {MOST_ITERATIONS} iterations.")
-    return Summit(point, MOST_ITERATIONS, False)
+    return Optimum(point, MOST_ITERATIONS, False)
 
 
-def climb_within(
+def maximise_within(
     evaluate: Callable[[Vector], tuple[float, Vector, Matrix]],
     start: Vector,
     limits: Callable[[Vector], tuple[Vector, Vector]],
     name: str,
-) -> Summit:
+) -> Optimum:
     """Maximise a mean log-likelihood by scoring, given it with its gradient and information.
 
     `limits` gives the box that a step from a point must stay in.
     """
-    point, (height, gradient, information) = start, evaluate(start)
+    point, (log_likelihood, gradient, information) = start, evaluate(start)
     fraction = 1.0
     for iteration in range(1, MOST_ITERATIONS):
         low, high = limits(point)
@@ -76,27 +76,29 @@ def climb_within(
         if fraction * gain < _LEAST_GAIN:
             if gain >= _NEGLIGIBLE_GAIN:
                 notes.warn(f"{name} did not converge: no step along its gradient improved it.")
-            return Summit(point, iteration, gain < _NEGLIGIBLE_GAIN)
+            return Optimum(point, iteration, gain < _NEGLIGIBLE_GAIN)
         trial = evaluate(point + fraction * step)
         # A step that gains little of what it promised has overshot.
-        if trial[0] - height > 0.1 * fraction * gain:
-            point, (height, gradient, information) = point + fraction * step, trial
+        if trial[0] - log_likelihood > 0.1 * fraction * gain:
+            point, (log_likelihood, gradient, information) = point + fraction * step, trial
             fraction = 1.0
         else:
             fraction /= 2
     notes.warn(f"{name} did not converge in {MOST_ITERATIONS} iterations.")
-    return Summit(point, MOST_ITERATIONS, False)
+    return Optimum(point, MOST_ITERATIONS, False)
 
 
 def _best_within(gradient: Vector, information: Matrix, low: Vector, high: Vector) -> Vector:
-    """Go towards the top of the quadratic, holding each coordinate once it meets its limit."""
+    """Go towards the maximum of the quadratic, holding each coordinate once it meets its limit."""
     scale = np.sqrt(np.diag(information)) + 1e-8
-    bend = information / np.outer(scale, scale) + 1e-9 * np.eye(len(scale))
+    curvature = information / np.outer(scale, scale) + 1e-9 * np.eye(len(scale))
     gradient, low, high = gradient / scale, low * scale, high * scale
     step, free = np.zeros(len(scale)), np.where(gradient > 0, high, -low) > 1e-12
     while free.any():
         move = np.zeros(len(scale))
-        move[free] = np.linalg.solve(bend[np.ix_(free, free)], (gradient - bend @ step)[free])
+        move[free] = np.linalg.solve(
+            curvature[np.ix_(free, free)], (gradient - curvature @ step)[free]
+        )
         room = ratio(np.where(move > 0, high - step, step - low), np.abs(move), np.inf)
         step += np.clip(room.min(), 0, 1) * move
         if room.min() >= 1:

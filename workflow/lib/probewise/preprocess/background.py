@@ -89,7 +89,7 @@ def _normexp_terms(point: Vector, x: Vector) -> tuple[float, Vector, Matrix]:
     dz = np.array([np.full(len(v), -1 / sd), -v - k, np.full(len(v), k)])
     total, moment = hazard.sum() / count, hazard @ z / count
 
-    height = -point[2] - excess + k * k / 2 + log_tail.sum() / count
+    log_likelihood = -point[2] - excess + k * k / 2 + log_tail.sum() / count
     gradient = np.array([1 / a, k * k, excess - 1 - k * k]) + dz @ hazard / count
     across = k * total - 2 * k * k
     hessian = np.array(
@@ -99,26 +99,26 @@ def _normexp_terms(point: Vector, x: Vector) -> tuple[float, Vector, Matrix]:
             [-1 / a, across, -across - excess],
         ]
     )
-    return height, gradient, hessian - (dz * (hazard * (z + hazard))) @ dz.T / count
+    return log_likelihood, gradient, hessian - (dz * (hazard * (z + hazard))) @ dz.T / count
 
 
 def _maximise_normexp(point: Vector, x: Vector, smallest_sd: float) -> tuple[Vector, bool]:
-    height, gradient, hessian = _normexp_terms(point, x)
+    log_likelihood, gradient, hessian = _normexp_terms(point, x)
     for _ in range(200):
         units = np.array([np.exp(point[1]), 1, 1])
-        bends, axes = np.linalg.eigh(-hessian * np.outer(units, units))
-        step = axes @ (axes.T @ (gradient * units) / np.maximum(np.abs(bends), 1e-12))
+        curvatures, axes = np.linalg.eigh(-hessian * np.outer(units, units))
+        step = axes @ (axes.T @ (gradient * units) / np.maximum(np.abs(curvatures), 1e-12))
         size = np.abs(step).max()
         if size < 1e-6 or abs(step @ (gradient * units)) < 1e-13:
             return point, True
         step *= units / max(size, 1)
         for _ in range(40):
             trial = _normexp_terms(point + step, x)
-            if trial[0] >= height:
+            if trial[0] >= log_likelihood:
                 break
             step /= 2
-        point, (height, gradient, hessian) = point + step, trial
-        # The climb may run towards no noise, or no signal, without end.
+        point, (log_likelihood, gradient, hessian) = point + step, trial
+        # The search may run towards no noise, or no signal, without end.
         if np.exp(point[1]) < smallest_sd or point[1] - point[2] > np.log(1e3):
             return point, True
     return point, False
@@ -137,7 +137,7 @@ def fit_normexp(net: Vector) -> Convolution:
         point = _maximise_normexp(point, x[thinned(len(x), 4001)[1::2]], 1e-3)[0]
     point, converged = _maximise_normexp(point, x, 1e-5)
     # With no noise at all, x - min(x) is exponential with mean 1 here, and the mean log-likelihood
-    # is -1. That edge can be the highest point, and a climb may stop at a lower one before it.
+    # is -1. That edge can be the highest point, and a search may stop at a lower one before it.
     if _normexp_terms(point, x)[0] <= -1:
         return Convolution(x[0] * scale, 1e-9 * scale, scale)
     sd, signal_mean = np.exp(point[1:]) * scale

@@ -14,7 +14,7 @@ NEARLY_FULL = 0.9
 
 
 @dataclass(frozen=True)
-class Part:
+class ContrastShare:
     """The size of an array's coefficient in a fold change."""
 
     used: float
@@ -26,7 +26,7 @@ class PoorArray:
     sample: str
     noise: float
     """Its SD over that of its replicates."""
-    parts: dict[str, Part]
+    parts: dict[str, ContrastShare]
     """By contrast, where it is compared and the leading test reports its coefficients."""
     down_weighted: bool
 
@@ -43,7 +43,9 @@ def describe_poor(
                 continue
             choice = results.tests[results.lead].choice
             if choice and choice.contrast_weights is not None:
-                parts[name] = Part(float(abs(choice.contrast_weights[array])), float(equal[array]))
+                parts[name] = ContrastShare(
+                    float(abs(choice.contrast_weights[array])), float(equal[array])
+                )
                 kept.append(parts[name].used / parts[name].equal_weights)
             else:
                 published = not choice or choice.covariance == "array_weights"

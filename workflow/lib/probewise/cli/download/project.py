@@ -7,7 +7,7 @@ from probewise.cli.download.chips import platform_of
 from probewise.cli.download.library import commonest_chip, fetch_for_chip
 from probewise.cli.download.platforms import fetch_annotation
 from probewise.cli.download.series import (
-    Header,
+    SeriesHeader,
     fetch_matrix,
     fetch_scans,
     fetch_tables,
@@ -67,7 +67,7 @@ def _series(store: Store, series: str, platform: str) -> list[Path]:
     return [header.path, *fetch_annotation(store, header.platform, series)]
 
 
-def _subseries(series: str, header: Header) -> str:
+def _subseries(series: str, header: SeriesHeader) -> str:
     sentence = header.described.superseries()
     return sentence and f"\n{series} {sentence}"
 

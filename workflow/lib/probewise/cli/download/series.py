@@ -23,7 +23,7 @@ _NO_TABLE = r"(?i)_RAW\.tar$|(?<![a-z])counts?(?![a-z])|\.(bgx|idat|rda(ta)?|rds
 
 
 @dataclass(frozen=True)
-class Header:
+class SeriesHeader:
     """What stands above the table of a series matrix or a data set."""
 
     path: Path
@@ -47,15 +47,15 @@ class Header:
         return self.said(f"!{owner}_supplementary_file", r'://[^"\t\r\n]+')
 
 
-def read_header(path: Path) -> Header:
+def read_header(path: Path) -> SeriesHeader:
     text = read_text(path)
     table = re.search(rb"(?i)_table_begin.*\n(?=(.*\n?.*))", text)
     above = text[: table.start() if table else None].decode("utf-8", "replace")
     has_values = table is not None and b"_table_end" not in table[1].lower()
-    return Header(path, above.split("\n"), has_values)
+    return SeriesHeader(path, above.split("\n"), has_values)
 
 
-def fetch_matrix(store: Store, series: str, platform: str) -> Header:
+def fetch_matrix(store: Store, series: str, platform: str) -> SeriesHeader:
     folder = store.sources.geo("series", series, "matrix/")
     stems = [f"{series}-{platform}", series] if platform else [series]
     try:
@@ -104,7 +104,7 @@ def _remote(folder: str, address: str) -> Remote:
     return Remote(folder + quote(name, safe=""), re.sub(r"^\W|[^\w.+-]", "_", name) or "_")
 
 
-def _supplements(store: Store, series: str, header: Header) -> list[Remote]:
+def _supplements(store: Store, series: str, header: SeriesHeader) -> list[Remote]:
     folder, names = store.sources.geo("series", series, "suppl/"), header.supplements("series")
     if not names:
         with suppress(Unavailable):
@@ -112,7 +112,7 @@ def _supplements(store: Store, series: str, header: Header) -> list[Remote]:
     return [_remote(folder, name) for name in names]
 
 
-def other_supplements(store: Store, series: str, header: Header) -> str:
+def other_supplements(store: Store, series: str, header: SeriesHeader) -> str:
     """List the series' own files, for the user to choose from."""
     addresses = [remote.address for remote in _supplements(store, series, header)]
     return bool(addresses) * "\n  ".join(
@@ -123,7 +123,7 @@ def other_supplements(store: Store, series: str, header: Header) -> str:
     )
 
 
-def fetch_tables(store: Store, series: str, header: Header) -> list[Path]:
+def fetch_tables(store: Store, series: str, header: SeriesHeader) -> list[Path]:
     """Return the non-normalized tables, which are the raw data of a series without scans."""
     if any(not re.search(r"(?i)\.idat\b", name) for name in header.supplements("sample")):
         return []
@@ -137,7 +137,7 @@ def fetch_tables(store: Store, series: str, header: Header) -> list[Path]:
     return [_required(store, remote) for remote in own or tables]
 
 
-def fetch_scans(store: Store, series: str, header: Header) -> list[Path]:
+def fetch_scans(store: Store, series: str, header: SeriesHeader) -> list[Path]:
     """Return the files of this platform's samples. The archive holds those of all platforms."""
     samples = header.said("!sample_geo_accession", r"GSM\d+")
 

@@ -13,7 +13,7 @@ _DEEPEST_ANCESTRY = 20
 
 
 @dataclass(frozen=True)
-class Header:
+class CalvinHeader:
     kind: str
     parameters: dict[str, bytes]
     """The file's own parameters, and those of its parents that it does not repeat."""
@@ -59,12 +59,12 @@ def _data_header(cursor: Cursor, depth: int) -> tuple[str, dict[str, bytes]]:
     return kind.decode("latin-1").rstrip("\0"), parameters
 
 
-def read_header(cursor: Cursor) -> Header:
+def read_header(cursor: Cursor) -> CalvinHeader:
     *_, first_group = cursor.fields("BBiI")
-    return Header(*_data_header(cursor, 0), first_group)
+    return CalvinHeader(*_data_header(cursor, 0), first_group)
 
 
-def read_intensity(cursor: Cursor, header: Header) -> Vector:
+def read_intensity(cursor: Cursor, header: CalvinHeader) -> Vector:
     """Return the data set "Intensity", having checked that the sets after it are whole too."""
     cursor.position = header.first_group
     _, position, count = cursor.fields("IIi")

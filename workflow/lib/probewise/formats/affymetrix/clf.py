@@ -8,7 +8,7 @@ from probewise.core import notes
 from probewise.core.arrays import Index
 from probewise.errors import InputError, counted
 from probewise.formats.affymetrix.cel import MOST_CELLS
-from probewise.formats.affymetrix.library import Header, read_lines
+from probewise.formats.affymetrix.library import LibraryHeader, read_lines
 from probewise.formats.affymetrix.probes import look_up, whole_numbers
 from probewise.formats.tables.arrow import pa
 from probewise.formats.tables.numbers import to_numpy
@@ -17,7 +17,7 @@ from probewise.formats.tables.rows import parse_rows
 _COLUMNS = "probe_id", "x", "y"
 
 
-def locate_probes(clf: Header, probe_ids: Index, pgf: str) -> tuple[int, int, Index]:
+def locate_probes(clf: LibraryHeader, probe_ids: Index, pgf: str) -> tuple[int, int, Index]:
     """Return the chip's columns and rows, and each probe's cell."""
     columns, rows = clf.number("cols"), clf.number("rows")
     if not 0 < columns * rows <= MOST_CELLS:
@@ -47,7 +47,7 @@ def locate_probes(clf: Header, probe_ids: Index, pgf: str) -> tuple[int, int, In
     return columns, rows, cells
 
 
-def _rows(clf: Header) -> Index:
+def _rows(clf: LibraryHeader) -> Index:
     types = dict.fromkeys(clf.columns(0, *_COLUMNS)) | dict.fromkeys(_COLUMNS, pa.float64())
     text = re.sub(
         rb"\n(?:#.*|[\t ]+(?=\n))|[\t ]+(?=\n)", b"", b"\n" + read_lines(clf.path) + b"\n"

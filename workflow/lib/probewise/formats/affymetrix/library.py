@@ -15,7 +15,7 @@ MOST_LINES = 30_000_000
 
 
 @dataclass(frozen=True)
-class Header:
+class LibraryHeader:
     path: str
     settings: dict[str, list[str]]
     """The values of each `#%key=`, which may repeat."""
@@ -42,7 +42,7 @@ class Header:
             )
         return names
 
-    def conflict(self, other: "Header") -> str:
+    def conflict(self, other: "LibraryHeader") -> str:
         """Return how two files' headers show that they are not of one library, if they do."""
         for key in ("chip_type", "lib_set_name", "lib_set_version"):
             ours, theirs = self.settings.get(key), other.settings.get(key)
@@ -51,12 +51,12 @@ class Header:
         return ""
 
 
-def read_header(path: Source) -> Header:
+def read_header(path: Source) -> LibraryHeader:
     head, settings = unpacked_head(path, HEAD), dict[str, list[str]]()
     text = head.decode(encoding_of(head), "replace").lstrip("\ufeff").replace("\r", "\n")
     for key, value in re.findall(r"(?m)^#%(\w+)=(.*)", text):
         settings.setdefault(key, []).extend([value.strip()] if value.strip() else [])
-    return Header(str(path), {key: values for key, values in settings.items() if values})
+    return LibraryHeader(str(path), {key: values for key, values in settings.items() if values})
 
 
 def read_lines(path: Source) -> bytes:
@@ -67,7 +67,7 @@ def read_lines(path: Source) -> bytes:
     return text
 
 
-def check_companion(pgf: Header, path: Source, kind: Kind) -> Header:
+def check_companion(pgf: LibraryHeader, path: Source, kind: Kind) -> LibraryHeader:
     """Return the header of a CLF or MPS file, having checked that it goes with the PGF."""
     header, label = read_header(path), kind.upper()
     if layout_kind(path) != kind:

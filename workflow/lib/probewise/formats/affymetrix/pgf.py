@@ -95,7 +95,7 @@ def read_pgf(
     return arranged(layout, path)
 
 
-def _read_groups(pgf: library.Header, with_sequences: bool) -> _Groups:
+def _read_groups(pgf: library.LibraryHeader, with_sequences: bool) -> _Groups:
     """Read the rows, whose leading tabs give their level: probe set, atom or probe."""
     of_sets, of_probes = pgf.columns(0, "probeset_id"), pgf.columns(2, "probe_id", "type")
     id_at, type_at = of_probes.index("probe_id"), of_probes.index("type")

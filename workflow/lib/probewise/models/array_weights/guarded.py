@@ -1,6 +1,6 @@
 """Array weights that allow for correlated genes.
 
-REML takes every feature as a new witness of the arrays' quality. Real genes move together, and all
+REML assumes that features are independent. Real genes move together, and all
 of them may be worth a few dozen. An array near its group's centre then gets a huge weight, and
 every variance is too small. So the weights are refitted with a prior worth 30 independent features.
 """

@@ -15,7 +15,7 @@ from probewise.preprocess.loess import FEWEST_SPOTS, lowess
 
 
 @dataclass(frozen=True)
-class ModeratedT:
+class ModeratedTResult:
     scores: Scores
     prior: Prior
 
@@ -74,10 +74,12 @@ def robust_prior(fit: LinearFit, intensity: Vector | None) -> Prior:
 
 def moderated_t(
     fit: LinearFit, intensity: Vector | None, robust: bool = False, threshold: float = 0
-) -> ModeratedT:
+) -> ModeratedTResult:
     """Test a fitted contrast. Without `intensity`, all features share one prior variance."""
     prior = (robust_prior if robust else moment_prior)(fit, intensity)
     expected = prior.variance(np.zeros(len(fit.df)) if intensity is None else intensity)
     prior_df = feature_df(prior, fit, expected)
     df = prior_df + fit.df if fit.rank else np.minimum(prior_df + fit.df, fit.df.sum())
-    return ModeratedT(score(fit, posterior_variance(fit, expected, prior_df), df, threshold), prior)
+    return ModeratedTResult(
+        score(fit, posterior_variance(fit, expected, prior_df), df, threshold), prior
+    )

@@ -12,7 +12,7 @@ from probewise.models.variance.variance_function import VarianceFunction
 
 
 @dataclass(frozen=True)
-class ZTest:
+class ZTestResult:
     scores: Scores
     assumed_variance: Vector
     """The residual variance that the function predicts for each feature."""
@@ -24,7 +24,7 @@ def z_test(
     intensity: Matrix | None,
     variance: VarianceFunction,
     threshold: float = 0,
-) -> ZTest:
+) -> ZTestResult:
     """Test a contrast, taking sigma^2 as known. Without `intensity`, X is the fitted value."""
     hypothesis, count = Hypothesis.of(model.design, contrast), len(model.values)
     effects, assumed, seen = np.empty((3, count)), np.empty(count), _share_in_residuals(model)
@@ -41,7 +41,7 @@ def z_test(
 
     parallel.each(test_block, model.blocks())
     ones = np.ones(count)
-    return ZTest(
+    return ZTestResult(
         score(hypothesis.fit(ones, ones, effects), ones, np.inf * ones, threshold), assumed
     )
 

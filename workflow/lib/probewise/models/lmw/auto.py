@@ -13,15 +13,15 @@ from probewise.models.classical.moderated_t import moment_prior, robust_prior
 from probewise.models.constants import BROAD, KEPT_SHARE, KEPT_SHARE_OF_PROBES, LEAST_WIDENING
 from probewise.models.fitted import FittedModel
 from probewise.models.lmw.evidence import Case, Fits
-from probewise.models.lmw.fit import Lmw, under_weights
+from probewise.models.lmw.fit import LmwFit, under_weights
 from probewise.models.scores import called
 
 
-def guarded_alone(guarded: Lmw, because: str, case: Case = None) -> Fits:
+def guarded_alone(guarded: LmwFit, because: str, case: Case = None) -> Fits:
     return Fits(guarded, guarded, f"Guarded weights were used, because {because}.", case)
 
 
-def choose(model: FittedModel, contrast: Matrix, guarded: Lmw, mixed: Lmw) -> Fits:
+def choose(model: FittedModel, contrast: Matrix, guarded: LmwFit, mixed: LmwFit) -> Fits:
     """`model` is that under guarded weights."""
     if not mixed.choice.converged:
         return guarded_alone(guarded, "the mixture did not converge")
@@ -44,7 +44,7 @@ def choose(model: FittedModel, contrast: Matrix, guarded: Lmw, mixed: Lmw) -> Fi
     return guarded_alone(guarded, because, "ambiguous")
 
 
-def _calls(test: Lmw) -> int:
+def _calls(test: LmwFit) -> int:
     return int(called(test.p_value).sum())
 
 
@@ -57,7 +57,7 @@ def _enough(calls: int, of_probes: bool) -> float:
     return KEPT_SHARE_OF_PROBES * calls if of_probes else max(KEPT_SHARE * calls, 1)
 
 
-def _widens(guarded: Lmw, equal: Lmw) -> bool:
+def _widens(guarded: LmwFit, equal: LmwFit) -> bool:
     """Say whether the weights spread out both the fold changes and the statistics.
 
     Discounting a noisy array narrows the fold changes. Discounting one that resembles the other
@@ -68,7 +68,7 @@ def _widens(guarded: Lmw, equal: Lmw) -> bool:
     return all(spread > LEAST_WIDENING * np.nansum(t**2) for t in unweighted)
 
 
-def _unweighted(model: FittedModel, contrast: Matrix, like: Lmw) -> Lmw:
+def _unweighted(model: FittedModel, contrast: Matrix, like: LmwFit) -> LmwFit:
     """Return limma's moderated t."""
     equal, trend = model.unweighted, model.intensity if len(like.prior.knots) else None
     prior = (robust_prior if like.prior.robust else moment_prior)(equal.estimate(contrast), trend)

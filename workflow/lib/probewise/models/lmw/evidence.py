@@ -8,7 +8,7 @@ import numpy as np
 
 from probewise.core.arrays import Vector
 from probewise.models.lmw.fdr_weights import fdr_weights
-from probewise.models.lmw.fit import Choice, Lmw
+from probewise.models.lmw.fit import Choice, LmwFit
 from probewise.models.lmw.shrinkage import shrinkage
 from probewise.models.scores import Scores, benjamini_hochberg
 
@@ -23,9 +23,9 @@ A difference is ambiguous if it is neither broad nor distinct from the replicate
 class Fits:
     """The two are one and the same, except where `auto` draws on the mixture."""
 
-    estimate: Lmw
+    estimate: LmwFit
     """Gives the fold change, its standard error and a p-value."""
-    evidence: Lmw
+    evidence: LmwFit
     """Gives a second p-value."""
     reason: str
     case: Case = None
@@ -35,7 +35,7 @@ class Fits:
         weights = self.estimate.choice.contrast_weights
         return replace(self.evidence.choice, reason=self.reason, contrast_weights=weights)
 
-    def map(self, change: Callable[[Lmw], Lmw]) -> "Fits":
+    def map(self, change: Callable[[LmwFit], LmwFit]) -> "Fits":
         estimate = change(self.estimate)
         same = self.evidence is self.estimate
         return replace(

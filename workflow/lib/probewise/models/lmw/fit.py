@@ -21,7 +21,7 @@ from probewise.models.lmw.full_covariance import (
     transformed,
 )
 from probewise.models.lmw.mixture import chance_of_breadth, fit_null
-from probewise.models.lmw.variance_classes import Classes, membership
+from probewise.models.lmw.variance_classes import Classes, class_shares
 from probewise.models.scores import Scores, posterior_variance, score
 from probewise.models.variance.prior import Prior
 from probewise.models.variance.robust import feature_df, tail_df
@@ -46,7 +46,7 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class Lmw:
+class LmwFit:
     model: LinearModel
     fit: LinearFit
     prior: Prior
@@ -90,7 +90,7 @@ class Lmw:
         return score(self.fit, self.variance, self.df, threshold) if threshold else self._scores
 
 
-def under_weights(model: FittedModel, contrast: Matrix, prior: Prior, name: str) -> Lmw:
+def under_weights(model: FittedModel, contrast: Matrix, prior: Prior, name: str) -> LmwFit:
     """Take the covariance from the model's weights and blocks."""
     linear, weights = model.linear, None
     if contrast.ndim == 1:
@@ -98,10 +98,10 @@ def under_weights(model: FittedModel, contrast: Matrix, prior: Prior, name: str)
             0
         ]
     variance = prior.variance(model.intensity)
-    return Lmw(linear, model.estimate(contrast), prior, variance, Choice(name, "", weights))
+    return LmwFit(linear, model.estimate(contrast), prior, variance, Choice(name, "", weights))
 
 
-def under_full(model: FittedModel, contrast: Matrix, prior: Prior, informative: Mask) -> Lmw:
+def under_full(model: FittedModel, contrast: Matrix, prior: Prior, informative: Mask) -> LmwFit:
     """Fit step 2 as published: as if no feature were regulated."""
     linear, variance = model.linear, prior.variance(model.intensity)
     assert prior.covariance is not None
@@ -114,15 +114,15 @@ def under_full(model: FittedModel, contrast: Matrix, prior: Prior, informative: 
     choice, shares = _choice("full", joint, linear), np.ones((len(values), 1))
     if fit.rank:
         choice = replace(choice, contrast_weights=None)
-    return Lmw(linear, fit, prior, variance, choice, prior.covariance[None], shares)
+    return LmwFit(linear, fit, prior, variance, choice, prior.covariance[None], shares)
 
 
 def under_mixture(
     model: FittedModel, contrast: Vector, classes: Classes, log_variance: Vector
-) -> Lmw:
+) -> LmwFit:
     """Test under each class's full covariance, and blend the results by the features' shares."""
     linear, prior, sample = model.linear, classes.prior, classes.sample
-    variance, shares = prior.variance(model.intensity), membership(log_variance, classes.centres)
+    variance, shares = prior.variance(model.intensity), class_shares(log_variance, classes.centres)
     hypothesis, space = Hypothesis.of(linear.design, contrast), residual_space(linear.design)
     length, d = np.linalg.norm(hypothesis.directions), space.shape[1]
     transform = np.c_[space, hypothesis.directions]
@@ -155,7 +155,7 @@ def under_mixture(
     breadth = chance_of_breadth(np.array(matrices), transform.T @ linear.covariance() @ transform)
     choice = replace(_choice("mixture", joints[len(joints) // 2], linear), breadth=breadth)
     df_share = 1 / (shares @ (1 / null.df_share))
-    return Lmw(linear, fit, prior, variance, choice, classes.covariances, shares, df_share)
+    return LmwFit(linear, fit, prior, variance, choice, classes.covariances, shares, df_share)
 
 
 def _choice(name: str, joint: JointCovariance, model: LinearModel) -> Choice:

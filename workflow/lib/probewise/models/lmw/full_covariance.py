@@ -13,7 +13,7 @@ from probewise.core.arrays import Index, Mask, Matrix, Vector, row_dots
 from probewise.models.linear.gaps import Gaps
 from probewise.models.linear.inverses import invert_each
 from probewise.models.linear.least_squares import Hypothesis, LinearFit
-from probewise.models.optimise import climb, covariance_step, spectral, whitening
+from probewise.models.optimise import covariance_step, maximise, spectral, whitening
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def fit_joint_covariance(
     """Solve Sigma_z = mean of w z z', w = (m + d + k) / (m nu + z' Sigma_z^-1 z)."""
     (count, size), d = z.shape, len(residual_covariance)
     spread = 1 / prior_df
-    # Working with a contrast of unit length makes the climb the same for any scaling of it.
+    # Working with a contrast of unit length makes the search the same for any scaling of it.
     units = np.append(np.ones(d), np.linalg.norm(transform[:, d:], axis=0))
 
     def evaluate(log_covariance: Vector) -> tuple[float, Vector]:
@@ -77,18 +77,20 @@ def fit_joint_covariance(
             scatter = (whitened.T * (damping / variance[rows])) @ whitened
             return misfit, scatter, float(squares @ damping**2)
 
-        misfit, scatter, bend = parallel.total(block_terms, parallel.blocks(count, size // 2 + 1))
+        misfit, scatter, curvature = parallel.total(
+            block_terms, parallel.blocks(count, size // 2 + 1)
+        )
         gain = (1 + spread * size) / count
-        height = -gain * misfit - log_covariance[:: size + 1].sum()
+        log_likelihood = -gain * misfit - log_covariance[:: size + 1].sum()
         shape = 1 + 2 * spread / (1 + spread * size)
-        step = covariance_step(log_covariance, gain * scatter, shape, np.trace(scatter) / bend)
-        return height, step
+        step = covariance_step(log_covariance, gain * scatter, shape, np.trace(scatter) / curvature)
+        return log_likelihood, step
 
     start = np.eye(size)
     start[:d, :d] = residual_covariance
-    summit = climb(evaluate, spectral(np.log, start).ravel(), "The covariance of the contrast")
-    covariance = spectral(np.exp, summit.point.reshape(size, size)) * np.outer(units, units)
-    return JointCovariance(transform, covariance, summit.iterations, summit.converged, size - d)
+    optimum = maximise(evaluate, spectral(np.log, start).ravel(), "The covariance of the contrast")
+    covariance = spectral(np.exp, optimum.point.reshape(size, size)) * np.outer(units, units)
+    return JointCovariance(transform, covariance, optimum.iterations, optimum.converged, size - d)
 
 
 def precision(transform: Matrix, covariance: Matrix) -> Matrix:

@@ -25,7 +25,7 @@ from probewise.models.constants import (
     NULL_BONUS,
     SHIFTED_SPREAD,
 )
-from probewise.models.optimise import climb_within
+from probewise.models.optimise import maximise_within
 
 
 @dataclass(frozen=True)
@@ -98,17 +98,17 @@ def fit_null(
             scores = np.vstack(
                 [by_b * x[rows].T, by_u * (h[rows] * u).T, by_tail * h[rows].T, by_pi]
             )
-            height = np.log(total / np.sqrt(n)) + gammaln((n + 1) / 2) - gammaln(n / 2)
-            return height.sum(), scores.sum(axis=1), scores @ scores.T
+            log_likelihood = np.log(total / np.sqrt(n)) + gammaln((n + 1) / 2) - gammaln(n / 2)
+            return log_likelihood.sum(), scores.sum(axis=1), scores @ scores.T
 
         sums = parallel.total(block_terms, parallel.blocks(count, 4 * len(mu)))
-        height, gradient, information = (term / count for term in sums)
+        log_likelihood, gradient, information = (term / count for term in sums)
         # The bonus, and a term that makes pi sum to 1 at the maximum.
-        height += NULL_BONUS * np.log(pi[0]) - (1 + NULL_BONUS) * pi.sum()
+        log_likelihood += NULL_BONUS * np.log(pi[0]) - (1 + NULL_BONUS) * pi.sum()
         gradient[cuts[-1] :] -= 1 + NULL_BONUS
         gradient[cuts[-1]] += NULL_BONUS / pi[0]
         information[cuts[-1], cuts[-1]] += NULL_BONUS / pi[0] ** 2
-        return height, gradient, information
+        return log_likelihood, gradient, information
 
     def limits(point: Vector) -> tuple[Vector, Vector]:
         """A pi that fell to zero at once would take long to recover."""
@@ -126,10 +126,14 @@ def fit_null(
     damped = x * root[:, None]
     b = np.linalg.lstsq(damped.T @ damped, (z * root) @ damped, rcond=1e-10)[0]
     start = np.r_[b, np.zeros(classes), [lightest] * classes, 0.85, [0.15 / others] * others]
-    summit = climb_within(evaluate, start, limits, "The mixture")
-    b, log_u, tail, _ = np.split(summit.point, cuts)
+    optimum = maximise_within(evaluate, start, limits, "The mixture")
+    b, log_u, tail, _ = np.split(optimum.point, cuts)
     return Null(
-        b.reshape(classes, -1), np.exp(log_u), 1 / (tail * df), summit.iterations, summit.converged
+        b.reshape(classes, -1),
+        np.exp(log_u),
+        1 / (tail * df),
+        optimum.iterations,
+        optimum.converged,
     )
 
 

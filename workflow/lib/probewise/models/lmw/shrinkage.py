@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from probewise.core.arrays import Matrix, Vector, mid_ranks
 from probewise.models.constants import EFFECT_VARIANCES, INTENSITY_CLASSES
-from probewise.models.lmw.variance_classes import membership
+from probewise.models.lmw.variance_classes import class_shares
 
 _GRID = np.linspace(0, 12, 241)
 """Of |z|. Beyond it, only the widest component is left."""
@@ -22,7 +22,7 @@ def shrinkage(p_value: Vector, intensity: Vector) -> Vector:
     z = np.minimum(-ndtri(p_value[tested] / 2), _GRID[-1])
     nearest = np.rint(z / _GRID[1]).astype(np.intp)
     centres = (np.arange(INTENSITY_CLASSES) + 0.5) / INTENSITY_CLASSES
-    classes = membership(mid_ranks(intensity[tested]), centres).T
+    classes = class_shares(mid_ranks(intensity[tested]), centres).T
     counts = np.array([np.bincount(nearest, members, len(_GRID)) for members in classes], float)
     share = np.where(tested, 0, np.nan)
     for members, curve in zip(classes, _true_shares(counts), strict=True):

@@ -29,7 +29,7 @@ class Classes:
     """The complete features that they were fitted to."""
 
 
-def membership(position: Vector, centres: Vector) -> Matrix:
+def class_shares(position: Vector, centres: Vector) -> Matrix:
     """Return features x classes, each row summing to 1."""
     return np.transpose([np.interp(position, centres, peak) for peak in np.eye(len(centres))])
 
@@ -72,8 +72,8 @@ def fit_classes(
         return None
     # Where features share one variance exactly, the centres coincide and some classes stay empty.
     centres += 1e-6 * np.arange(len(centres))
-    centres = centres[membership(log_variance[sample], centres).any(axis=0)]
-    shares = membership(log_variance[sample], centres).T
+    centres = centres[class_shares(log_variance[sample], centres).any(axis=0)]
+    shares = class_shares(log_variance[sample], centres).T
     fitted = [_precision(x, share) for share in shares]
     if any(precision is None for precision in fitted):
         return None

@@ -7,12 +7,12 @@ from probewise.models.scores import NOMINAL
 
 _MEASURED = {
     "two groups": (
-        "Where two groups of real tissue were given known changes, 3 to 8% of this test's calls at "
+        "Where two groups of real tissue were given known changes, 3 to 9% of this test's calls at "
         "5% were false on average, and up to 4 lists in 100 were far worse."
     ),
     "f_test": (
-        "Where three groups of real tissue were given known changes, FTEST% of this F-test's calls "
-        "at 5% were false on average, and FFLOOD lists in 100 were far worse."
+        "Where three groups of real tissue were given known changes, 7% of this F-test's calls "
+        "at 5% were false on average, and 3 lists in 100 were far worse."
     ),
 }
 """From `make league`, as in docs/validation.md."""

@@ -21,7 +21,7 @@ from probewise.models.array_weights.guarded import MOST_FEATURES
 from probewise.models.constants import HUBER_CLIP, PROBE_KNOTS
 from probewise.models.fitted import FittedModel
 from probewise.models.linear.least_squares import LinearModel, fit_linear, observed
-from probewise.models.lmw.fit import Lmw
+from probewise.models.lmw.fit import LmwFit
 from probewise.models.probe_level.set_sizes import size_factor
 from probewise.models.variance.prior import choose_knots, fit_prior, require_variances
 
@@ -38,7 +38,7 @@ class Pooled:
         linear = replace(like.linear, values=self.values, spot_weights=None)
         return replace(like, linear=linear, intensity=row_means(self.values) * self.scale)
 
-    def unscaled(self, test: Lmw) -> Lmw:
+    def unscaled(self, test: LmwFit) -> LmwFit:
         fit, scale = test.fit, self.scale
         fit = replace(
             fit, estimate=fit.estimate * scale, unit_variance=fit.unit_variance * scale**2

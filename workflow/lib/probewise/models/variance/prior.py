@@ -20,7 +20,7 @@ from probewise.core.arrays import Mask, Matrix, Vector, row_dots
 from probewise.core.binning import Bins, spanning
 from probewise.errors import InputError
 from probewise.models.constants import KNOT_MARGIN
-from probewise.models.optimise import climb, covariance_step, spectral, whitening
+from probewise.models.optimise import covariance_step, maximise, spectral, whitening
 from probewise.models.variance.spline import natural_basis, quantile_knots
 
 _GRID = 4096
@@ -139,34 +139,46 @@ class _Likelihood:
                 scatter,
             )
 
-        height, excess, slope, bend, cross, scatter = parallel.total(block_terms, self.blocks)
+        log_likelihood, excess, slope, curvature, cross, scatter = parallel.total(
+            block_terms, self.blocks
+        )
         half = (m + np.arange(len(self.counts))) / 2
-        height += self.counts @ (gammaln(half) - gammaln(m / 2))
+        log_likelihood += self.counts @ (gammaln(half) - gammaln(m / 2))
         slope_m = (self.counts @ (digamma(half) - digamma(m / 2)) - excess) / 2
-        bend_m = self.counts @ (polygamma(1, m / 2) - polygamma(1, half)) / 4
-        step = self._newton(m, slope, bend, cross, slope_m, bend_m)
-        return height, step, scatter / len(self.df)
+        curvature_m = self.counts @ (polygamma(1, m / 2) - polygamma(1, half)) / 4
+        step = self._newton(m, slope, curvature, cross, slope_m, curvature_m)
+        return log_likelihood, step, scatter / len(self.df)
 
     def _newton(
-        self, m: float, slope: Vector, bend: Vector, cross: Vector, slope_m: float, bend_m: float
+        self,
+        m: float,
+        slope: Vector,
+        curvature: Vector,
+        cross: Vector,
+        slope_m: float,
+        curvature_m: float,
     ) -> Vector:
         """Turn derivatives in (log s, m) into a step in (spline, 1/m).
 
         The likelihood is close to quadratic in 1/m, also where m runs to infinity.
         """
-        spline_bend = (self.basis.T * bend) @ self.basis
-        spline_bend += 1e-10 * np.trace(spline_bend) * np.eye(len(spline_bend))
+        spline_curvature = (self.basis.T * curvature) @ self.basis
+        spline_curvature += 1e-10 * np.trace(spline_curvature) * np.eye(len(spline_curvature))
         slope_log_m = m * slope_m + slope.sum()
-        bend_log_m = m * m * bend_m - m * slope_m - 2 * m * cross.sum() + bend.sum()
-        coupling = -m * (bend - m * cross) @ self.basis
-        alone, induced = np.linalg.solve(spline_bend, np.c_[slope @ self.basis, coupling]).T
-        rise = -m * slope_log_m - coupling @ alone
-        curvature = m * m * (bend_log_m - slope_log_m) - coupling @ induced
-        change = rise / curvature if curvature > 0 else np.sign(rise) / m
+        curvature_log_m = m * m * curvature_m - m * slope_m - 2 * m * cross.sum() + curvature.sum()
+        coupling = -m * (curvature - m * cross) @ self.basis
+        alone, induced = np.linalg.solve(spline_curvature, np.c_[slope @ self.basis, coupling]).T
+        profile_slope = -m * slope_log_m - coupling @ alone
+        profile_curvature = m * m * (curvature_log_m - slope_log_m) - coupling @ induced
+        change = (
+            profile_slope / profile_curvature
+            if profile_curvature > 0
+            else np.sign(profile_slope) / m
+        )
         target = np.clip(1 / m + change, 0 if m > 20 else 0.25 / m, 3 / m + 0.05)
         change = np.clip(target, 1 / _LARGEST_DF, 1 / _SMALLEST_DF) - 1 / m
         step = np.append(alone - induced * change, change)
-        return step / max(np.abs(self.basis[bend > 0] @ step[:-1]).max() / 3, 1)
+        return step / max(np.abs(self.basis[curvature > 0] @ step[:-1]).max() / 3, 1)
 
 
 def _within_bounds(point: Vector) -> Vector:
@@ -181,14 +193,16 @@ def fit_prior(squares: Vector, df: Vector, intensity: Vector, knots: Vector) -> 
     """Fit m and nu to residual sums of squares, for a known covariance between arrays."""
     knots = _supported(knots, intensity)
     likelihood = _Likelihood(intensity, df, knots, width=2)
-    summit = climb(
+    optimum = maximise(
         lambda point: likelihood.evaluate(point, lambda rows: (squares[rows], None))[:2],
         likelihood.start(squares),
         "The variance prior",
         _within_bounds,
     )
-    point = summit.point
-    return Prior(knots, point[:-1], _prior_df(point), len(df), summit.iterations, summit.converged)
+    point = optimum.point
+    return Prior(
+        knots, point[:-1], _prior_df(point), len(df), optimum.iterations, optimum.converged
+    )
 
 
 def fit_prior_and_covariance(residuals: Matrix, intensity: Vector, knots: Vector) -> Prior | None:
@@ -201,7 +215,7 @@ def fit_prior_and_covariance(residuals: Matrix, intensity: Vector, knots: Vector
     )
     if np.linalg.cond(directions) > SINGULAR:
         return None
-    # Sigma_A keeps determinant 1 during the climb, which leaves the scale to the spline alone.
+    # Sigma_A keeps determinant 1 during the search, which leaves the scale to the spline alone.
     shape = spectral(lambda values: np.log(values) - np.log(values).mean(), directions).ravel()
 
     def evaluate(point: Vector) -> tuple[float, Vector]:
@@ -213,23 +227,23 @@ def fit_prior_and_covariance(residuals: Matrix, intensity: Vector, knots: Vector
             whitened = residuals[rows] @ whiten
             return row_dots(whitened, whitened), whitened
 
-        height, step, scatter = likelihood.evaluate(point[d * d :], block_squares)
+        log_likelihood, step, scatter = likelihood.evaluate(point[d * d :], block_squares)
         reach = (m + d + 2) / (m + d)
-        return height, np.append(covariance_step(log_covariance, scatter, reach, 0), step)
+        return log_likelihood, np.append(covariance_step(log_covariance, scatter, reach, 0), step)
 
     start = np.append(shape, likelihood.start(lengths))
     try:
-        summit = climb(evaluate, start, "The covariance between arrays", _within_bounds)
+        optimum = maximise(evaluate, start, "The covariance between arrays", _within_bounds)
     except np.linalg.LinAlgError:
         return None
-    covariance = spectral(np.exp, summit.point[: d * d].reshape(d, d))
+    covariance = spectral(np.exp, optimum.point[: d * d].reshape(d, d))
     scale = np.trace(covariance) / d
     return Prior(
         knots,
-        summit.point[d * d : -1] + np.log(scale),
-        _prior_df(summit.point),
+        optimum.point[d * d : -1] + np.log(scale),
+        _prior_df(optimum.point),
         count,
-        summit.iterations,
-        summit.converged,
+        optimum.iterations,
+        optimum.converged,
         covariance / scale,
     )

@@ -23,7 +23,7 @@ def natural_basis(x: Vector, knots: Vector) -> Matrix:
         continuity = np.diag(2 * (gaps[:-1] + gaps[1:])) + beside + beside.T
         curvature[1:-1] = np.linalg.solve(continuity, 6 * np.diff(chords, axis=0))
     slopes = chords - gaps[:, None] * (2 * curvature[:-1] + curvature[1:]) / 6
-    jerks = np.diff(curvature, axis=0) / gaps[:, None]
+    third_derivatives = np.diff(curvature, axis=0) / gaps[:, None]
 
     basis = np.empty((len(x), count))
 
@@ -31,12 +31,12 @@ def natural_basis(x: Vector, knots: Vector) -> Matrix:
         inside = np.clip(x[rows], knots[0], knots[-1])
         piece = np.clip(np.searchsorted(knots, inside) - 1, 0, count - 2)
         # With the points along the rows, numpy's inner loops are long.
-        value, slope, bend, jerk = (
-            terms.T.take(piece, axis=1) for terms in (values, slopes, curvature, jerks)
+        value, slope, second, third = (
+            terms.T.take(piece, axis=1) for terms in (values, slopes, curvature, third_derivatives)
         )
         along, beyond = inside - knots[piece], x[rows] - inside
-        value += along * (slope + along * (bend / 2 + along * jerk / 6))
-        basis[rows] = (value + beyond * (slope + along * (bend + along * jerk / 2))).T
+        value += along * (slope + along * (second / 2 + along * third / 6))
+        basis[rows] = (value + beyond * (slope + along * (second + along * third / 2))).T
 
     parallel.each(fill, parallel.blocks(len(x), count))
     return basis

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from probewise.models.quality.overview import Quality, Surfaces
 from probewise.models.results import Weights
 from probewise.models.study import Distributions
-from probewise.report.figures.grouping import Arrays
+from probewise.report.figures.grouping import GroupedArrays
 from probewise.report.figures.style import (
     DIVERGING,
     Plot,
@@ -27,7 +27,7 @@ _OTHER_WEIGHTS = (("_", 1), ("x", 0.55), ("+", 0.7))
 
 
 def draw(quality: Quality, weights: Weights, distributions: Distributions) -> Iterator[Plot]:
-    arrays = Arrays.of(quality.samples, quality.groups)
+    arrays = GroupedArrays.of(quality.samples, quality.groups)
     yield _weights(arrays, weights, quality)
     yield _relative(arrays, quality)
     yield _distributions(arrays, distributions, _unit(quality))
@@ -42,7 +42,7 @@ def _unit(quality: Quality) -> str:
     return "log2 intensity" if quality.has_intensity and not quality.two_colour else "log2 ratio"
 
 
-def _weights(arrays: Arrays, weights: Weights, quality: Quality) -> Plot:
+def _weights(arrays: GroupedArrays, weights: Weights, quality: Quality) -> Plot:
     figure, (axes,) = panels(wide=arrays.many)
     weight, places = weights.guarded.weights, np.argsort(arrays.order).astype(float)
     axes.vlines(places, 1, weight, GREY, lw=1, zorder=1)
@@ -72,7 +72,7 @@ def _weights(arrays: Arrays, weights: Weights, quality: Quality) -> Plot:
     return Plot("array_weights", "Array weights", caption, figure)
 
 
-def _distributions(arrays: Arrays, distributions: Distributions, unit: str) -> Plot:
+def _distributions(arrays: GroupedArrays, distributions: Distributions, unit: str) -> Plot:
     rows, columns = (2, 1) if len(arrays.samples) > 25 else (1, 2)
     figure, both = panels(rows, columns, wide=True, height=1.6 + 1.8 * rows, sharex=True)
     stages = {"As read": distributions.before, "As analysed": distributions.after}
@@ -89,7 +89,7 @@ def _distributions(arrays: Arrays, distributions: Distributions, unit: str) -> P
     return Plot("distributions", "Distributions before and after normalisation", caption, figure)
 
 
-def _relative(arrays: Arrays, quality: Quality) -> Plot:
+def _relative(arrays: GroupedArrays, quality: Quality) -> Plot:
     figure, (axes,) = panels(wide=arrays.many)
     arrays.boxes(axes, quality.relative)
     level_line(axes)
@@ -103,7 +103,7 @@ def _relative(arrays: Arrays, quality: Quality) -> Plot:
     return Plot("relative_log_expression", "Relative log expression", caption, figure)
 
 
-def _components(arrays: Arrays, quality: Quality) -> Plot:
+def _components(arrays: GroupedArrays, quality: Quality) -> Plot:
     figure, (axes,) = panels(height=4.3)
     x, y = quality.components.T[:2]
     arrays.points(axes, x, y)
@@ -124,7 +124,7 @@ def _components(arrays: Arrays, quality: Quality) -> Plot:
     return Plot("pca", "Principal components", caption, figure)
 
 
-def _distances(arrays: Arrays, quality: Quality) -> Plot:
+def _distances(arrays: GroupedArrays, quality: Quality) -> Plot:
     figure, (axes,) = panels(height=4.3)
     ordered = quality.distances[np.ix_(arrays.order, arrays.order)]
     heat_map(

@@ -13,7 +13,7 @@ from probewise.models.results import ContrastResults
 from probewise.models.scores import Scores
 from probewise.models.study import Study
 from probewise.models.variance.diagnostics import PriorFit
-from probewise.report.figures.grouping import Arrays
+from probewise.report.figures.grouping import GroupedArrays
 from probewise.report.figures.rulers import name_ticks
 from probewise.report.figures.style import (
     Plot,
@@ -41,7 +41,7 @@ def draw(study: Study, results: ContrastResults, groups: list[str], fdr: float) 
     yield _p_values(scores, method)
     if len(results.tests) > 1:
         yield _agreement(results, fdr)
-    yield _top_features(study, Arrays.of(study.samples, groups), top, names)
+    yield _top_features(study, GroupedArrays.of(study.samples, groups), top, names)
     if results.top_probes:
         yield _probes(results.top_probes, names)
     yield _weighting(results.unweighted, results.weighted, fdr)
@@ -128,7 +128,7 @@ def _agreement(results: ContrastResults, fdr: float) -> Plot:
     return Plot("agreement", "Agreement among the tests", caption, figure)
 
 
-def _top_features(study: Study, arrays: Arrays, top: np.ndarray, names: list[str]) -> Plot:
+def _top_features(study: Study, arrays: GroupedArrays, top: np.ndarray, names: list[str]) -> Plot:
     figure, (axes,) = panels(wide=True, height=5.4)
     values, label = study.values[top][:, arrays.order], "log2(Cy5/Cy3)"
     if study.intensities is None:

@@ -20,7 +20,7 @@ _MARKERS = "osD^vPX"
 
 
 @dataclass(frozen=True)
-class Arrays:
+class GroupedArrays:
     """The arrays side by side, sorted by group, with each group's colour and marker."""
 
     samples: list[str]
@@ -29,7 +29,7 @@ class Arrays:
     order: Index
 
     @classmethod
-    def of(cls, samples: list[str], groups: list[str]) -> "Arrays":
+    def of(cls, samples: list[str], groups: list[str]) -> "GroupedArrays":
         names, codes = encode(groups)
         return cls(samples, list(names), codes, np.argsort(codes, kind="stable"))
 

@@ -8,7 +8,7 @@ from probewise.core.arrays import Matrix
 from probewise.models.quality.overview import Quality
 from probewise.models.variance.validation import Validation
 from probewise.models.variance.variance_function import VarianceFunction
-from probewise.report.figures.grouping import Arrays
+from probewise.report.figures.grouping import GroupedArrays
 from probewise.report.figures.style import (
     Plot,
     cloud,
@@ -27,7 +27,7 @@ def draw(
     covariance: Matrix | None,
     validation: Validation | None,
 ) -> Iterator[Plot]:
-    arrays = Arrays.of(quality.samples, quality.groups)
+    arrays = GroupedArrays.of(quality.samples, quality.groups)
     yield _variance(quality, variance, validation is not None)
     if covariance is not None:
         yield _covariance(arrays, covariance)
@@ -51,7 +51,7 @@ def _variance(quality: Quality, variance: VarianceFunction, from_spots: bool) ->
     return Plot("variance_function", "Variance function", caption, figure)
 
 
-def _covariance(arrays: Arrays, covariance: Matrix) -> Plot:
+def _covariance(arrays: GroupedArrays, covariance: Matrix) -> Plot:
     figure, (axes,) = panels(height=4.3)
     ordered = covariance[np.ix_(arrays.order, arrays.order)]
     # Among many arrays the diagonal is a hairline, and the scale is better spent on the rest.
@@ -66,7 +66,7 @@ def _covariance(arrays: Arrays, covariance: Matrix) -> Plot:
     return Plot("covariance", "Covariance between arrays", caption, figure)
 
 
-def _validation(arrays: Arrays, validation: Validation) -> Plot:
+def _validation(arrays: GroupedArrays, validation: Validation) -> Plot:
     figure, (axes,) = panels(wide=arrays.many)
     arrays.points(axes, None, validation.excess)
     places, suspect = np.argsort(arrays.order), validation.suspect()
