@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# The workers fill the cores, where the idle threads of BLAS would only spin.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder
 
 .PHONY: demo test lint format reproduce league bench bench-scale test-cluster
 
@@ -8,7 +10,7 @@ demo: .venv/ready
 	$(BIN)/probewise run demo
 
 test: .venv/ready-dev
-	$(BIN)/pytest -n auto --dist loadfile
+	$(PYTEST)
 
 lint: .venv/ready-dev
 	$(BIN)/ruff check .

@@ -15,29 +15,44 @@ from probewise.core import notes
 from probewise.stages.inputs import INPUTS
 from probewise.stages.normalize import gather
 from probewise.stages.plan import make_plan
+from support.forking import fork
 
 PROBEWISE = str(Path(sys.executable).with_name("probewise"))
 SNAKEMAKE = str(Path(sys.executable).with_name("snakemake"))
+TIMEOUT = 900
 
 
 def call(*command, cwd, ok=True, **options):
-    """Return everything that a command printed, in order."""
+    """Start a command afresh, as a user does, and return everything that it printed, in order."""
     done = subprocess.run(
         list(map(str, command)),
         cwd=cwd,
         text=True,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        timeout=900,
+        timeout=TIMEOUT,
         **options,
     )
-    assert (done.returncode == 0) == ok, done.stdout
-    assert "Traceback" not in done.stdout, done.stdout
-    return done.stdout
+    return _checked(done.returncode, done.stdout, ok)
 
 
-def run(folder, *arguments, **options):
-    return call(PROBEWISE, "run", *arguments, cwd=folder, **options)
+def call_warm(*command, cwd, ok=True):
+    """Do as `call` does for PROBEWISE or SNAKEMAKE, but spare it and its jobs their imports."""
+    if sys.platform != "linux":
+        return call(*command, cwd=cwd, ok=ok)
+    return _checked(*fork(list(map(str, command)), cwd, TIMEOUT), ok)
+
+
+def _checked(status, printed, ok):
+    assert (status == 0) == ok, printed
+    assert "Traceback" not in printed, printed
+    return printed
+
+
+def run(folder, *arguments, ok=True, **options):
+    """Call `probewise run`: warm, unless there are options for a new process, such as `env`."""
+    start = call if options else call_warm
+    return start(PROBEWISE, "run", *arguments, cwd=folder, ok=ok, **options)
 
 
 def configure(folder, config):

@@ -8,7 +8,7 @@ import yaml
 from probewise.config import resolve, schema
 from probewise.stages.plan import make_plan
 from support import ROOT, read
-from support.running import SNAKEMAKE, call
+from support.running import SNAKEMAKE, call_warm
 from support.studies import matrix_study
 
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -44,7 +44,7 @@ def test_config_examples_give_a_plan(folder, text):
 def test_the_parent_snakefile_runs(folder):
     matrix_study(folder)
     (folder / "Snakefile").write_text(examples("snakemake")[0])
-    call(SNAKEMAKE, "--cores", "all", cwd=folder)
+    call_warm(SNAKEMAKE, "--cores", "all", cwd=folder)
     assert set(read(folder / "top_genes.tsv").index) <= {f"g{n}" for n in range(15)}
     assert (folder / "microarray/results/report.html").exists()
     assert not (folder / "results").exists()
@@ -57,7 +57,7 @@ def test_a_parent_may_make_the_modules_input_and_ask_for_all_its_results(folder)
     module += 'rule fetch:\n    output: "values.tsv"\n    shell: "cp source.tsv {output}"\n'
     module += "rule everything:\n    input: rules.study_all.input\n"
     (folder / "Snakefile").write_text(module)
-    printed = call(SNAKEMAKE, "everything", "--dry-run", cwd=folder)
+    printed = call_warm(SNAKEMAKE, "everything", "--dry-run", cwd=folder)
     assert "rule fetch:" in printed
     assert "rule study_write_report:" in printed
 

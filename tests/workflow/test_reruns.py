@@ -14,7 +14,7 @@ import pytest
 from probewise.formats.affymetrix.cel import read_cel
 from probewise.simulate.affymetrix import write_cel
 from support import ROOT
-from support.running import SNAKEMAKE, call, configure, run, visible
+from support.running import PROBEWISE, SNAKEMAKE, call, call_warm, configure, visible
 from support.studies import cel_study, matrix_study
 
 MODULE = """
@@ -113,11 +113,11 @@ def project(folder, study, seed):
     return made
 
 
-def execute(runner, folder):
+def execute(runner, folder, start=call_warm):
     if runner == "probewise":
-        return run(folder)
+        return start(PROBEWISE, "run", cwd=folder)
     target = ["everything"] if runner == "module" else ["--snakefile", ROOT / "Snakefile"]
-    return call(SNAKEMAKE, *target, "--cores", "all", "--scheduler", "greedy", cwd=folder)
+    return start(SNAKEMAKE, *target, "--cores", "all", "--scheduler", "greedy", cwd=folder)
 
 
 def kept(folder):
@@ -150,7 +150,8 @@ def test_a_rerun_after_each_of_a_random_sequence_of_edits_equals_a_fresh_run(fol
     results = edited.folder / ("inner/results" if runner == "module" else "results")
     if runner == "module":
         edited.apply({"report": {"figure_formats": ["pdf"]}})
-    execute(runner, edited.folder)
+    # Afresh, so that the warm runs are held to what separate interpreters made.
+    execute(runner, edited.folder, start=call)
     edits = EDITS[runner, study]
     for edit in edited.rng.sample(edits, len(edits)):
         before = visible(results)

@@ -13,7 +13,7 @@ import pytest
 from probewise.formats.files.source import sha256
 from probewise.simulate.demo import POOR_ARRAY
 from support import ROOT, read
-from support.running import PROBEWISE, SNAKEMAKE, call, configure, run, summary, tables
+from support.running import PROBEWISE, SNAKEMAKE, call, call_warm, configure, run, summary, tables
 from support.studies import cel_study, matrix_study
 
 CONTRASTS = {name: {"factor": "group", "level": name, "reference": "a"} for name in "bc"}
@@ -25,7 +25,7 @@ def modified(folder):
 
 
 def test_the_demo_finds_its_genes_and_its_poor_array(folder):
-    printed = run(folder, "demo", "compare")
+    printed = call(PROBEWISE, "run", "demo", "compare", cwd=folder)
     assert f"Report (simulated data): {folder / 'results/report.html'}" in printed
     assert len(printed.splitlines()) <= 30
     assert "warning" not in printed.lower()
@@ -91,8 +91,8 @@ def test_plain_snakemake_in_a_clone_keeps_the_demo_out_of_another_study(folder):
     shutil.copytree(ROOT / "config", folder / "config")
     (folder / "mine.json").write_text(json.dumps(config))
     plain = SNAKEMAKE, "--snakefile", ROOT / "Snakefile", "--cores", "all", "--dry-run"
-    assert "treated_vs_control" in call(*plain, "--config", "seed=2", cwd=folder)
-    printed = call(*plain, "--configfile", "mine.json", cwd=folder)
+    assert "treated_vs_control" in call_warm(*plain, "--config", "seed=2", cwd=folder)
+    printed = call_warm(*plain, "--configfile", "mine.json", cwd=folder)
     assert "b_vs_a" in printed
     assert "treated" not in printed
 

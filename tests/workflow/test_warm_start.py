@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from support.running import call, configure, run, visible
+from support.running import PROBEWISE, call, configure, visible
 from support.studies import matrix_study
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux starts jobs warm")
@@ -45,7 +45,7 @@ def test_each_job_is_a_process_of_its_own_with_its_words_and_its_status(folder):
 def test_a_warm_and_a_cold_run_give_the_same_bytes(folder, monkeypatch):
     def results_and_cold_starts():
         shutil.rmtree(folder / "results", ignore_errors=True)
-        printed = run(folder, "results/variance_function.tsv")
+        printed = call(PROBEWISE, "run", "results/variance_function.tsv", cwd=folder)
         starts = (folder / "logs/snakemake.log").read_text() + printed
         return visible(folder / "results"), starts.count("an interpreter starts")
 

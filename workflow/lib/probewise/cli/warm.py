@@ -27,7 +27,7 @@ from typing import Any, NoReturn
 
 from probewise import WORKFLOW_ROOT
 
-_MODULES = (
+JOB_MODULES = (
     "snakemake.iocontainers",
     "snakemake.logging",
     "probewise.stages.job",
@@ -120,7 +120,7 @@ def _serve(line: socket.socket) -> None:
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     # The jobs keep BLAS to one thread anyway, and a fork would lose the others.
     os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
-    waiting = list(_MODULES)
+    waiting = list(JOB_MODULES)
     gc.disable()
     while True:
         if waiting and not select.select([line], [], [], 0)[0]:
