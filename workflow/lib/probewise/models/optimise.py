@@ -31,8 +31,8 @@ def maximise(
 ) -> Optimum:
     """Maximise a likelihood, given a function that returns it and proposes a step that raises it.
 
-    Near the maximum, the last few proposals are extrapolated (Anderson mixing). A move that lowers the
-    likelihood is replaced by the plain step, halved until it does not. Every pass over the data
+    Near the maximum, the last few proposals are extrapolated (Anderson mixing). A move that lowers
+    the likelihood is replaced by the plain step, halved until it does not. Every pass over the data
     counts as an iteration. `allowed` brings a point back within bounds.
     """
     point, (log_likelihood, step) = start, evaluate(start)
