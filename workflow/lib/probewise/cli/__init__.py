@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import os
 import sys
 import threading
 from collections.abc import Sequence
@@ -73,9 +74,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if arguments[:1] == ["run"]:
             run(arguments[1:])
         else:
-            print(init.draft(_parser().parse_args(arguments)))
+            print(init.draft(_parser().parse_args(arguments)), flush=True)
     except InputError as error:
         sys.exit(f"Error: {error}")
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Python would flush once more on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:
         print("\nStopped. Run it again to go on; what is finished is kept.", file=sys.stderr)
         sys.exit(_INTERRUPTED)

@@ -3,12 +3,13 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from probewise import WORKFLOW_ROOT
 from probewise.config import Config, resolve
+from probewise.core import notes
 from probewise.errors import InputError, raise_all
 from probewise.stages import snakemake_internals as internals
 from probewise.stages.plan import DEMO_LAYOUT, OWN_CONFIG, Plan, base_config, make_plan
@@ -51,7 +52,8 @@ def load(workflow: internals.Workflow, rules: Any, given: Config) -> Loaded:
         sys.exit(f"Error: {error}")
     config = given
     try:
-        config = base_config(given)
+        with notes.collect() as on_reading:
+            config = base_config(given)
         has_study = not config or Path(OWN_CONFIG).exists() or Path(DEMO_LAYOUT).exists()
         update_config(config, given)
         config = resolve(config)
@@ -69,7 +71,7 @@ def load(workflow: internals.Workflow, rules: Any, given: Config) -> Loaded:
         sys.exit("Error: The demo cannot run under a prefix. Give the module a study's config.")
     return Loaded(
         config=config,
-        plan=plan,
+        plan=replace(plan, notes=[*on_reading, *plan.notes]),
         has_study=has_study,
         folders=folders,
         logs=declared_logs(modify),
