@@ -18,6 +18,7 @@ lint: .venv/ready-dev
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow/Snakefile workflow/rules
 	$(BIN)/snakemake --lint
+	$(BIN)/python .ci/lint_javascript.py
 
 format: .venv/ready-dev
 	$(BIN)/ruff check --fix-only --quiet .
