@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from probewise.compare.league import Arrays, fitted
-from probewise.config import schema
+from probewise.config import resolve
 from probewise.models.linear.projection import RandomBlocks
 from probewise.models.methods import METHODS
 from probewise.models.methods.method import Options
@@ -119,11 +119,16 @@ def test_order_and_coding_change_nothing_and_reversal_only_the_sign(name):
     assert_allclose(other.p_value[::-1], plain.p_value, atol=1e-4)
 
 
-def test_it_has_a_check_a_sentence_and_a_place_in_the_schema(name):
+def test_it_has_a_check_and_a_sentence(name):
     outcome, method = run(name, null_model("plain")), METHODS[name]
     assert outcome.check.verdict in VERDICTS[:2]
     assert outcome.check.sentence.endswith(".")
     assert method.title and method.merit and outcome.sentence
     assert set(re.findall(r"(?:\(|; )([^();]+ \d{4})\)", outcome.sentence)) <= set(REFERENCES)
     assert (outcome.probes is not None) == method.scores_probes
-    assert name in schema()["properties"]["tests"]["properties"]["methods"]["then"]["items"]["enum"]
+
+
+def test_a_config_may_name_it_alone_or_in_a_list(name):
+    study = {"samples": "samples.tsv", "input": {"format": "affymetrix"}}
+    for methods in (name, [name]):
+        assert resolve(study | {"tests": {"methods": methods}})["tests"]["methods"] == methods

@@ -210,13 +210,13 @@ properties:
     default: {}
     properties:
       methods:
-        description: Any of pooled_lmw, plw, lmw, moderated_t, z_test and t, or auto for all that the data allow.
+        description: A test or a list of tests, or auto for all that the data allow.
         default: auto
         if: {type: array}
         then:
           minItems: 1
-          items: {enum: [pooled_lmw, plw, lmw, moderated_t, z_test, t]}
-        else: {enum: [auto, pooled_lmw, plw, lmw, moderated_t, z_test, t]}
+          items: {enum: &methods [auto, pooled_lmw, plw, lmw, moderated_t, z_test, t]}
+        else: {enum: *methods}
       covariance:
         description: For pooled_lmw, plw and lmw, the covariance between arrays. The published method is full.
         enum: [auto, mixture, guarded_weights, full, array_weights]

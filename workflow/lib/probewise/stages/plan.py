@@ -292,6 +292,8 @@ def _methods(wanted: str | list[str], has_probes: bool) -> list[str]:
     if wanted == "auto":
         return possible
     wanted = [wanted] if isinstance(wanted, str) else wanted
+    if "auto" in wanted:
+        raise InputError('config: tests.methods cannot list auto. Write "methods: auto" alone.')
     if impossible := [name for name in wanted if name not in possible]:
         raise InputError(
             f"config: tests.methods has {' and '.join(impossible)}, which needs probes: CEL files, "
