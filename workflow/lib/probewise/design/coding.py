@@ -37,7 +37,8 @@ class Formula:
 
 
 def parse(text: str) -> Formula:
-    """Read a formula. A sum of names, as most are, spares a run formulaic's slow import."""
+    """Read a formula. Most are a sum of names, which is coded here as formulaic would."""
+    # formulaic would add 0.3 s to the 1.7 s of imports of every command and every cluster job.
     terms = text.strip().removeprefix("~")
     if not _SUM_OF_NAMES.fullmatch(terms):
         return parse_any(text)
