@@ -184,7 +184,7 @@ properties:
         enum: [reml, gene_by_gene, equal]
         default: reml
       prior_genes:
-        description: The strength of the pull towards equal weights, in features.
+        description: The strength of the shrinkage towards equal weights, in features.
         type: number
         minimum: 0
         default: 10

@@ -62,6 +62,8 @@ def _warn_of_position(own: pd.Index, labels: pd.Index, name: str) -> None:
 
 @dataclass(frozen=True)
 class Arguments:
+    """A public function's checked input, and the labels that its results get back."""
+
     model: LinearModel
     has_array_weights: bool
     features: pd.Index

@@ -18,6 +18,8 @@ from probewise.preprocess.summarize import summarize_sets
 
 @dataclass(frozen=True)
 class Fitted:
+    """The model that a public test starts from, and the names of its rows."""
+
     model: FittedModel
     features: pd.Index
     spot_correlation: float | None = None

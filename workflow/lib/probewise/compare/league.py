@@ -64,6 +64,7 @@ def fitted(arrays: Arrays, design: Matrix) -> FittedModel:
 
 
 def two_groups(first: int, second: int) -> Matrix:
+    """Return the design of two groups of these sizes: an intercept and their difference."""
     return np.c_[np.ones(first + second), np.arange(first + second) >= first]
 
 
@@ -152,6 +153,7 @@ def count_calls(tests: dict[str, Scores], truth: Mask) -> dict[str, tuple[int, i
 
 
 def tally(runs: Iterable[dict[str, tuple[int, int, int]]]) -> dict[str, Calls]:
+    """Gather each test's counts of calls over the runs."""
     runs = list(runs)
     return {name: Calls(*np.transpose([run[name] for run in runs])) for name in runs[0]}
 

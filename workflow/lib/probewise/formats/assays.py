@@ -9,6 +9,8 @@ from probewise.core.arrays import Labels, thinned
 
 @dataclass(frozen=True)
 class Assay:
+    """A kind of data other than expression, and what to tell a user who has it."""
+
     name: str
     advice: str
     consequence: str = "log2_fc is no fold change of expression here."
@@ -111,5 +113,6 @@ def assay_of_features(names: Labels) -> Assay | None:
 
 
 def share_like(pattern: str, names: Labels) -> float:
+    """Return the share of a sample of the names that match the pattern."""
     sample = names[thinned(len(names), 2000)]
     return sum(bool(re.fullmatch(pattern, name)) for name in sample) / max(len(sample), 1)

@@ -20,6 +20,8 @@ class Correlations:
 
 @dataclass(frozen=True)
 class Weights:
+    """The array weights of each kind, and the design's correlations."""
+
     features: ArrayWeights
     probes: ArrayWeights | None
     correlations: Correlations

@@ -73,6 +73,7 @@ def benjamini_hochberg(p_value: Vector) -> Vector:
 
 
 def called(p_value: Vector) -> Mask:
+    """Mark the features that pass Benjamini and Hochberg's FDR at the nominal level."""
     return benjamini_hochberg(p_value) <= NOMINAL
 
 

@@ -16,6 +16,8 @@ _ERRORS_ALLOWED = 4
 
 @dataclass(frozen=True)
 class Finding:
+    """A published figure beside ours, with the bounds that ours must keep."""
+
     source: str
     quantity: str
     published: float
@@ -47,4 +49,5 @@ def estimate(draws: Matrix, statistic: Callable[[Matrix], Any] = np.mean) -> tup
 
 
 def around(value: float, tolerance: float) -> tuple[float, float]:
+    """Return the bounds that lie this far to either side of a value."""
     return value - tolerance, value + tolerance

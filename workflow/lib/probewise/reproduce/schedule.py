@@ -14,12 +14,14 @@ _PER_JOB = 25
 
 
 def replicates(experiment: str, setting: str | int) -> int:
+    """Return how many data sets an experiment draws."""
     if setting == "paper":
         return PAPER_REPLICATES[experiment]
     return QUICK if setting == "quick" else int(setting)
 
 
 def shares(setting: str | int) -> int:
+    """Return the number of jobs that share the replicates."""
     return max(max(replicates(name, setting) for name in PAPER_REPLICATES) // _PER_JOB, 2)
 
 

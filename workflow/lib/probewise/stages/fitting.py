@@ -99,7 +99,7 @@ def _note_blind_spots(design: Matrix, samples: list[str]) -> None:
         )
 
 
-def replicates(study: Study) -> Replicates:
+def replicate_spots(study: Study) -> Replicates:
     """Return the replicate spots. For one colour, X is the gene's mean on that array."""
     assert study.genes is not None
     values, intensity = observed(study.values, study.spot_weights), study.variance_covariate()
@@ -112,7 +112,7 @@ def fit_variance(
     study: Study, design: Matrix, weights: Vector, bandwidth: float
 ) -> VarianceFunction:
     if study.genes is not None:
-        fit = within_arrays(replicates(study), design, weights, bandwidth)
+        fit = within_arrays(replicate_spots(study), design, weights, bandwidth)
     else:
         fit = across_arrays(study.model(design, weights), study.variance_covariate(), bandwidth)
     return fit if study.has_intensity else constant(fit, row_means(study.values))
@@ -120,7 +120,7 @@ def fit_variance(
 
 def validate(study: Study, design: Matrix, bandwidth: float) -> Validation:
     """Test the arrays unweighted: a weight would excuse the very excess that is looked for."""
-    spots = replicates(study)
+    spots = replicate_spots(study)
     tests = validation_tests(spots, within_arrays(spots, design, np.ones(len(design)), bandwidth))
     if tests.suspect().any():
         notes.warn(

@@ -86,6 +86,7 @@ def options_set(options: Namespace) -> set[str]:
 
 
 def only_looks(options: Namespace) -> bool:
+    """Say whether the options ask about the workflow, so that it is not run."""
     names = options_set(options)
     reports = bool(names & {"report", "reporter"}) and "report_after_run" not in names
     return reports or any(name.startswith(_ONLY_LOOKS) for name in names)
@@ -278,6 +279,7 @@ def is_real_run(workflow: Workflow) -> bool:
 
 @_checked()
 def force(workflow: Workflow, outputs: Iterable[str]) -> None:
+    """Have the jobs that make these files run, as --force would."""
     workflow.dag.forcefiles.update(outputs)
 
 

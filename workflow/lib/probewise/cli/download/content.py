@@ -19,7 +19,7 @@ _SIGNS = _GEO_SIGNS | {r"\.tar(\.gz)?$": rb"(?s)\A.{257}ustar"}
 _NO_TABLE = rb"(?im)^!platform_data_row_count *= *0\s"
 
 
-def largest(name: str) -> int:
+def most_bytes(name: str) -> int:
     return archive.LARGEST_ARCHIVE if name.endswith(".tar") else LARGEST_FILE
 
 

@@ -35,6 +35,7 @@ class Sources:
 
 
 def variable(setting: str) -> str:
+    """Return the name of the environment variable for a setting."""
     return f"PROBEWISE_{setting.upper()}"
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from probewise.cli.download import excerpt, transfer
-from probewise.cli.download.content import check_content, largest
+from probewise.cli.download.content import check_content, most_bytes
 from probewise.cli.download.sources import Sources
 from probewise.cli.download.transfer import Absent, Unavailable
 from probewise.errors import InputError
@@ -24,6 +24,8 @@ _LARGEST_PAGE = 32 << 20
 
 @dataclass(frozen=True)
 class Remote:
+    """A file to fetch: its address, and the name that it is kept under."""
+
     address: str
     name: str
     excerpt: str = ""
@@ -161,7 +163,7 @@ def _transfer(remote: Remote, path: Path) -> None:
         check_content(path, remote.name)
 
     suffices = (lambda: excerpt.has_arrived(path, remote.excerpt)) if remote.excerpt else None
-    transfer.download(remote.address, remote.name, path, largest(remote.name), check, suffices)
+    transfer.download(remote.address, remote.name, path, most_bytes(remote.name), check, suffices)
 
 
 def _checksum_file(path: Path) -> Path:

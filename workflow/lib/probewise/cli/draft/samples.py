@@ -30,6 +30,8 @@ _FILL_DYES = (
 
 @dataclass(frozen=True)
 class Described:
+    """The samples as a GEO file or an SDRF describes them."""
+
     path: Path
     names: list[list[str]]
     """For each sample, all that it goes by: accession, files, title."""

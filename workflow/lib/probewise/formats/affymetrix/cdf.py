@@ -23,6 +23,8 @@ _EXTRA_BYTES = {1: (0, 0), 2: (4, 4), 3: (6, 4), 4: (6, 4)}
 
 @dataclass(frozen=True)
 class Cells:
+    """The cells that a chip definition lists, and the blocks that they belong to."""
+
     chips: list[str]
     """The chip types that the file names: none before binary version 4."""
     columns: int

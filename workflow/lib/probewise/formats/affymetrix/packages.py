@@ -17,6 +17,7 @@ _FOLDERS = ("extdata", "inst/extdata", "data")
 
 
 def is_data(name: PurePath) -> bool:
+    """Say whether a package's member is a data file, by its folder and its suffix."""
     return name.suffix.lower() in _DATA.get(name.parent.name, ())
 
 

@@ -19,6 +19,8 @@ _PUNCTUATION_FIRST = bytes.maketrans(b"_-:./", b"\1\2\3\4\5")
 
 
 class Kind(StrEnum):
+    """The kind of file that a layout comes from."""
+
     CDF = "cdf"
     PROBE_TABLE = "probe table"
     CDF_PACKAGE = "cdf package"
@@ -89,6 +91,7 @@ class Layout:
 
 
 def cells_at(positions: Index, chip: Chip) -> Index:
+    """Return the place in a CEL file's values of each (x, y)."""
     return positions[:, 0] + chip.columns * positions[:, 1].astype(np.intp)
 
 

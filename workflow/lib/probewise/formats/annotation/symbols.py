@@ -48,6 +48,8 @@ _LEAST_NAMED = 0.1
 
 @dataclass(frozen=True)
 class Derived:
+    """A column of genes that was worked out from another column."""
+
     source: str
     """The column that it was taken from."""
     cells: Labels
@@ -77,10 +79,12 @@ def genes_in(cell: str) -> list[str]:
 
 
 def joined(genes: Iterable[str]) -> str:
+    """Return the genes as one cell, each once."""
     return SEPARATOR.join(dict.fromkeys(genes))
 
 
 def each_cell(cells: Labels, genes: Callable[[str], Iterable[str]]) -> Labels:
+    """Replace each cell by its genes, looking up equal cells once."""
     distinct, codes = encode(cells)
     return labels([joined(genes(cell)) for cell in distinct])[codes]
 

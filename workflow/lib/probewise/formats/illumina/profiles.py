@@ -135,6 +135,7 @@ def _profile(text: bytes, skipped: int, path: Source) -> Profile:
 
 
 def refusal(assay: Assay) -> str:
+    """Return why an export of another assay is not read, to follow the file's name."""
     return f"is an export of {assay.name}, not of expression, and is not read. {assay.advice}"
 
 

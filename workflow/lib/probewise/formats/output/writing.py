@@ -27,6 +27,7 @@ _CELLS_AT_A_TIME = 32_000
 
 
 def partial_of(path: Path) -> Path:
+    """Return the hidden name that a file has while it is being written."""
     return path.with_name(f".{path.name}.partial")
 
 

@@ -36,6 +36,7 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def filled(cells: list[str]) -> int:
+    """Count the cells that are not blank."""
     return sum(1 for cell in cells if cell.strip())
 
 

@@ -15,6 +15,8 @@ from probewise.models.linear.inverses import invert_each
 
 @dataclass(frozen=True)
 class Gaps:
+    """The form F, and the correction to it for each row's missing values."""
+
     form: Matrix
     patterns: list[tuple[Index, Index, Matrix]]
     """For each number k of gaps: the rows, their columns S (rows x k), and F[S, S]^-."""
@@ -42,8 +44,8 @@ class Gaps:
         filled = values.copy() if self.patterns else values
         for rows, columns, inverse in self.patterns:
             filled[rows[:, None], columns] = 0
-            pull = np.take_along_axis(filled[rows] @ self.form, columns, axis=1)
-            filled[rows[:, None], columns] = -np.einsum("gkl,gl->gk", inverse, pull)
+            gradient = np.take_along_axis(filled[rows] @ self.form, columns, axis=1)
+            filled[rows[:, None], columns] = -np.einsum("gkl,gl->gk", inverse, gradient)
         return filled
 
     def loss(self, loadings: Matrix) -> Matrix:

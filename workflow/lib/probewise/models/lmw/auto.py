@@ -18,6 +18,7 @@ from probewise.models.scores import called
 
 
 def guarded_alone(guarded: LmwFit, because: str, case: Case = None) -> Fits:
+    """Take both the estimate and the p-values from the fit under guarded weights."""
     return Fits(guarded, guarded, f"Guarded weights were used, because {because}.", case)
 
 

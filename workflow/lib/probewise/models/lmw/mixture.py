@@ -90,10 +90,12 @@ def fit_null(
             density = np.exp(-(n + 1) / 2 * log1p) * np.sqrt(precision) + 1e-300
             total = pi @ density
             by_pi = density / total
-            pull = by_pi / (1 + q)
-            by_b = pi @ (pull * r * precision) * (n + 1) / n
-            by_u = (pi @ (pull * q * precision) * (n + 1) - pi @ (by_pi * precision)) * s2[rows] / 2
-            by_n = pi @ (pull * q) * (n + 1) / n - pi @ (by_pi * log1p) - 1 / n
+            # Student's t discounts a large residual, in each component's part of the score.
+            weight = by_pi / (1 + q)
+            by_b = pi @ (weight * r * precision) * (n + 1) / n
+            by_variance = pi @ (weight * q * precision) * (n + 1) - pi @ (by_pi * precision)
+            by_u = by_variance * s2[rows] / 2
+            by_n = pi @ (weight * q) * (n + 1) / n - pi @ (by_pi * log1p) - 1 / n
             by_tail = -(by_n + digamma((n + 1) / 2) - digamma(n / 2)) * n * n / 2
             scores = np.vstack(
                 [by_b * x[rows].T, by_u * (h[rows] * u).T, by_tail * h[rows].T, by_pi]

@@ -21,6 +21,8 @@ _SWEEPS = 15
 
 @dataclass(frozen=True)
 class Classes:
+    """Classes of features by their variance, each with its covariance between arrays."""
+
     centres: Vector
     covariances: Matrix
     """Classes x d x d: Sigma_A of each."""

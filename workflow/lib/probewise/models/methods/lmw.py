@@ -61,6 +61,7 @@ def prepare_priors(model: FittedModel, options: Options, most_knots: int, title:
 
 
 def lmw_outcome(fits: Fits, model: FittedModel, named: str, options: Options) -> Outcome:
+    """Score LMW's fits, with a weighted FDR where that applies, and describe the test."""
     weigh_fdr = options.covariance == options.fdr_weights == "auto"
     intensity = model.intensity if model.has_intensity else None
     scores = lmw_scores(fits, intensity, options.min_log2_fc, weigh_fdr)
@@ -78,6 +79,7 @@ def lmw_outcome(fits: Fits, model: FittedModel, named: str, options: Options) ->
 def outcome_of(
     fits: Fits, scores: Scores, intensity: Vector, named: str, options: Options
 ) -> Outcome:
+    """Add the check of the prior and the methods sentence to scores that are ready."""
     test, choice = fits.evidence, fits.choice
     diagnostics = prior_fit(test.fit, intensity, test.prior)
     check = check_prior(diagnostics, test.prior, choice)
@@ -89,6 +91,7 @@ def outcome_of(
 
 
 def with_weights_checked(outcome: Outcome, model: FittedModel, contrast: Matrix) -> Outcome:
+    """Under the published array weights, also check how optimistic they make the test."""
     if not outcome.choice or outcome.choice.covariance != "array_weights":
         return outcome
     return replace(outcome, check=with_published_weights(outcome.check, optimism(model, contrast)))

@@ -27,6 +27,8 @@ _NAMED = (
 
 @dataclass(frozen=True)
 class Prepared:
+    """What all contrasts share: the pooled probes, and LMW's priors for them."""
+
     pooled: Pooled
     priors: Priors
 

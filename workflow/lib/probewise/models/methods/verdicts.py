@@ -19,6 +19,8 @@ MIXTURE_MISFIT = 0.08
 
 @dataclass(frozen=True)
 class Check:
+    """How well a test's assumptions hold in this study."""
+
     verdict: str
     sentence: str
     measure: float | None = None

@@ -115,8 +115,8 @@ def _outlier_t(test: LmwFit) -> Callable[[Index], Matrix]:
     return outlier_t
 
 
-def _standardised(pull: Matrix, information: Matrix) -> Matrix:
-    return pull * np.sqrt(ratio(1.0, information * (information > 1e-9)))
+def _standardised(score: Matrix, information: Matrix) -> Matrix:
+    return score * np.sqrt(ratio(1.0, information * (information > 1e-9)))
 
 
 def _under_weights(test: LmwFit) -> Callable[[Index], Matrix]:

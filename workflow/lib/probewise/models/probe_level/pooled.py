@@ -28,6 +28,8 @@ from probewise.models.variance.prior import choose_knots, fit_prior, require_var
 
 @dataclass(frozen=True)
 class Pooled:
+    """Each probe set's summary of its probes."""
+
     values: Matrix
     """Sets x arrays, each row divided by its `scale`."""
     scale: Vector
@@ -59,8 +61,8 @@ def pool(probes: FittedModel, polished: Matrix) -> Pooled:
         residuals -= row_means(residuals.reshape(-1, arrays)).reshape(*members.shape, 1)
         precision = ~np.isnan(residuals) / sd[members][:, :, None]
         precision *= 1 if spots is None else np.sqrt(spots)
-        pull = np.clip(np.nan_to_num(residuals) * precision, -HUBER_CLIP, HUBER_CLIP)
-        values[sets] += ratio(pull.sum(axis=1), precision.sum(axis=1), 0.0)
+        huber_psi = np.clip(np.nan_to_num(residuals) * precision, -HUBER_CLIP, HUBER_CLIP)
+        values[sets] += ratio(huber_psi.sum(axis=1), precision.sum(axis=1), 0.0)
 
     tasks = [
         (sets[block], members[block])

@@ -22,6 +22,8 @@ class MaPlot:
 
 @dataclass(frozen=True)
 class Surfaces:
+    """Pictures of the arrays' residuals by their place on the array."""
+
     arrays: Index
     images: Matrix
     """Those arrays x down x across: the mean residual of each patch."""

@@ -90,8 +90,8 @@ def relabel(fit: Fit, arrays: Index, first: int, second: int) -> Relabelling | N
     contrast = np.zeros(len(fit.estimator))
     contrast[[first, second]] = -1, 1
     loading, shared = contrast @ fit.estimator, fit.annihilator[np.ix_(arrays, arrays)]
-    inverse, pull = _inverse(shared), loading[arrays]
-    lost = np.r_[loading @ fit.design - contrast, shared @ inverse @ pull - pull]
+    inverse, own_loading = _inverse(shared), loading[arrays]
+    lost = np.r_[loading @ fit.design - contrast, shared @ inverse @ own_loading - own_loading]
     if np.abs(lost).max() > 1e-6:
         return None
     difference = fit.coefficients[second] - fit.coefficients[first]
@@ -99,15 +99,15 @@ def relabel(fit: Fit, arrays: Index, first: int, second: int) -> Relabelling | N
 
     shifts = inverse @ fit.residuals[arrays]
     left_out = Gap(
-        listed.estimate - pull @ shifts,
-        listed.unscaled_variance + float(pull @ inverse @ pull),
+        listed.estimate - own_loading @ shifts,
+        listed.unscaled_variance + float(own_loading @ inverse @ own_loading),
         fit.squares - (shifts * fit.residuals[arrays]).sum(axis=0),
         fit.df - round(np.trace(inverse @ shared)),
     )
 
     sign = fit.design[arrays, first] - fit.design[arrays, second]
     misfit = shifts - np.outer(sign, left_out.estimate)
-    shift_with_gap = -inverse @ pull
+    shift_with_gap = -inverse @ own_loading
     misfit_with_gap = shift_with_gap - sign * left_out.unscaled_variance
     precision = _inverse(inverse - np.outer(shift_with_gap, sign) - np.outer(sign, misfit_with_gap))
     moved = Gap(
@@ -119,7 +119,7 @@ def relabel(fit: Fit, arrays: Index, first: int, second: int) -> Relabelling | N
 
     # The same steps on the identity matrix give each array's part in the gap, and 1 - its leverage.
     rows = fit.annihilator[arrays]
-    part = loading - pull @ inverse @ rows
+    part = loading - own_loading @ inverse @ rows
     misfit_rows = inverse @ rows - np.outer(sign, part)
     part -= misfit_with_gap @ precision @ misfit_rows
     free = np.diag(fit.annihilator) - (rows * (inverse @ rows)).sum(axis=0)

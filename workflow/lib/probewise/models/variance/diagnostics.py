@@ -61,6 +61,7 @@ class Dispersion:
 
 
 def dispersion(fit: LinearFit, assumed: Vector) -> Dispersion:
+    """Compare the spread and the mean of the variances with those that are assumed."""
     used = fit.varies & (assumed > 0)
     bias, expected = log_variance_moments(fit.df[used])
     ratio = fit.variance[used] / assumed[used]

@@ -128,13 +128,15 @@ class _Likelihood:
             log_s = bins.at_points(log_scale)
             s = np.exp(log_s)
             excess, share = np.log1p(squares / s), squares / (s + squares)
-            pull = (m + df) * share
-            scatter = 0.0 if whitened is None else (whitened.T * (pull / squares)) @ whitened
+            weighted_squares = (m + df) * share
+            scatter: float | Matrix = 0.0
+            if whitened is not None:
+                scatter = (whitened.T * (weighted_squares / squares)) @ whitened
             return (
                 -(df @ log_s + (m + df) @ excess) / 2,
                 excess.sum(),
-                bins.sums(pull - df) / 2,
-                np.bincount(bins.left, pull * (1 - share), _GRID) / 2,
+                bins.sums(weighted_squares - df) / 2,
+                np.bincount(bins.left, weighted_squares * (1 - share), _GRID) / 2,
                 np.bincount(bins.left, share, _GRID) / 2,
                 scatter,
             )

@@ -26,6 +26,8 @@ NOTABLE_EXCESS = 1.1
 
 @dataclass(frozen=True)
 class Validation:
+    """The four validation statistics of each array, and their p-values."""
+
     statistic: Matrix
     """Arrays x (T1, T2, T3, T4)."""
     p_value: Matrix

@@ -35,6 +35,8 @@ class Samples:
 
 @dataclass(frozen=True)
 class Checked(Generic[Shared]):
+    """What `InputKind.check` found, for the jobs that read and assemble."""
+
     shared: Shared | None = None
     """What all arrays have in common, such as a parsed layout."""
     chip: Chip | None = None

@@ -8,7 +8,7 @@ from probewise.core.text import key
 from probewise.errors import InputError, listed
 from probewise.formats.descriptions import Description, stated_ratio
 from probewise.stages.inputs.kind import Samples
-from probewise.stages.inputs.references import REFERENCE_NAMES, is_called, orient_to_reference
+from probewise.stages.inputs.references import REFERENCE_NAMES, has_name_like, orient_to_reference
 
 Pair = tuple[str, str]
 """An array's targets: (cy3, cy5) as in the sheet, or (channel 1, channel 2) as in GEO."""
@@ -116,7 +116,7 @@ def _references(
         return [*common] * len(dyes), "the one target that is on every array", True
     second = [pair[1] for pair in channels] if channels and not _has_swaps(channels) else None
     for pattern in REFERENCE_NAMES:
-        named = [[t for t in dict.fromkeys(pair) if is_called(t, pattern)] for pair in dyes]
+        named = [[t for t in dict.fromkeys(pair) if has_name_like(t, pattern)] for pair in dyes]
         if all(len(targets) == 1 for targets in named):
             found = [targets[0] for targets in named]
             return found, "going by its name", found == second or pattern == REFERENCE_NAMES[0]
@@ -138,7 +138,7 @@ def _has_swaps(pairs: list[Pair]) -> bool:
 def _reference_in_cy5(dyes: list[Pair]) -> bool:
     """Say whether test over reference could differ from Cy5 over Cy3 on these arrays."""
     green, red = ({pair[side] for pair in dyes if pair[0] != pair[1]} for side in (0, 1))
-    named = any(is_called(target, "|".join(REFERENCE_NAMES)) for target in red)
+    named = any(has_name_like(target, "|".join(REFERENCE_NAMES)) for target in red)
     return bool(green & red) or len(red) == 1 < len(green) or (named and len(red) <= len(green))
 
 

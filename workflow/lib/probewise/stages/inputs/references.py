@@ -16,7 +16,8 @@ REFERENCE_NAMES = (
 )
 
 
-def is_called(target: str, pattern: str) -> bool:
+def has_name_like(target: str, pattern: str) -> bool:
+    """Match a target's name in lower case, with its digits and punctuation as spaces."""
     return bool(re.search(pattern, re.sub(r"[\W_\d]+", " ", target.lower())))
 
 
@@ -26,7 +27,7 @@ def _reference_channels(described: list[Description]) -> list[int]:
         return []
     common = set.intersection(*(set(d.contents) for d in described))
     plain, *loose = (
-        [[is_called(source, pattern) for source in d.sources] for d in described]
+        [[has_name_like(source, pattern) for source in d.sources] for d in described]
         for pattern in REFERENCE_NAMES
     )
     constant = [[content in common for content in d.contents] for d in described]

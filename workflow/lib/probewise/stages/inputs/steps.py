@@ -24,6 +24,8 @@ KEEP_NONPOSITIVE = (
 
 @dataclass(frozen=True)
 class Steps:
+    """The preprocessing that applies, with nothing left as auto."""
+
     background: str = "rma"
     offset: float = 0
     normalize: str = "quantile"
@@ -61,6 +63,8 @@ class Steps:
 
 @dataclass(frozen=True)
 class Preprocessed:
+    """What every kind of input ends in: normalised log2 values, and how they came about."""
+
     study: Study
     probes: Study | None
     steps: Steps
@@ -72,6 +76,7 @@ class Preprocessed:
 
 
 def quantiles(column: Vector, log: bool = False) -> Vector:
+    """Return the QUANTILES of a sample of one array's values, or of their logs."""
     sample = column[thinned(len(column), 20_000)]
     sample = np.log2(sample[sample > 0]) if log else sample[~np.isnan(sample)]
     return np.quantile(sample, QUANTILES) if len(sample) else np.full(len(QUANTILES), np.nan)
@@ -104,6 +109,7 @@ def normalize_channel(values: Matrix, steps: Steps) -> None:
 
 
 def fingerprint(values: Matrix) -> str:
+    """Return a checksum by which two copies of one scan are found."""
     return hashlib.sha256(values.tobytes()).hexdigest()
 
 

@@ -21,6 +21,8 @@ _UNIT = 2.0**32
 
 @dataclass(frozen=True)
 class Negatives:
+    """The probes without a target, from which non-specific binding is estimated."""
+
     cells: Index
     sequences: Sequences
     partners: Index

@@ -99,6 +99,7 @@ def _columns_for(study: Study, whole: FeatureTable, origin: Origin) -> dict[str,
 
 
 def excluded(study: Study, rules: dict[str, Level | list[Level]], controls: Mask | None) -> Mask:
+    """Mark the controls, and the features that input.exclude names."""
     out = np.zeros(len(study.features), dtype=bool) if controls is None else controls.copy()
     if out.any():
         notes.tell(f"{counted(out.sum(), 'control feature')} are kept out of the models and tests.")
@@ -123,6 +124,7 @@ def excluded(study: Study, rules: dict[str, Level | list[Level]], controls: Mask
 
 
 def placeholders(column: Labels) -> Mask:
+    """Mark the cells that name no feature, such as those of empty spots."""
     return np.array([text.lower() in _PLACEHOLDERS for text in column])
 
 

@@ -69,6 +69,8 @@ class Found:
 
 @dataclass(frozen=True)
 class Holdings:
+    """The files of the folder that is being drafted, each with its role."""
+
     files: list[Found]
 
     def of(self, *roles: str) -> list[Found]:
@@ -80,6 +82,8 @@ class Holdings:
 
 @dataclass
 class Draft:
+    """A study as `probewise init` proposes it."""
+
     found: str
     source: dict[str, Any]
     """The config's input section."""
@@ -112,6 +116,8 @@ class Rank(IntEnum):
 
 
 class Finder(ABC):
+    """Recognises one kind of input in a folder, and drafts its config and sample sheet."""
+
     rank: Rank
     title: str
     """What its files are called, in a list of all that `init` looks for."""

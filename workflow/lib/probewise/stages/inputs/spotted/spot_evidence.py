@@ -32,6 +32,8 @@ _STANDARD_ERRORS = 4
 
 @dataclass(frozen=True)
 class Support:
+    """How well the spots' brightness bears out one way of naming them."""
+
     score: float
     """About 0 under wrong names, with a standard error near 1 / sqrt(votes)."""
     votes: int
