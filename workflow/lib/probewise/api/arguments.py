@@ -197,10 +197,17 @@ def check_arguments(y: Any, design: Any, weights: Any, need_replication: bool = 
             spot_weights = (
                 None if weights.all() else np.broadcast_to(np.sign(weights), values.shape)
             )
-    model = LinearModel(values, matrix, array_weights, spot_weights)
+    model = LinearModel(
+        values=values, design=matrix, array_weights=array_weights, spot_weights=spot_weights
+    )
     features = (pd.RangeIndex(count) if rows is None else rows).set_names(
         ["feature"] if rows is None or rows.nlevels == 1 else rows.names
     )
     return Arguments(
-        model, weights is not None and weights.ndim == 1, features, rows, columns, names
+        model=model,
+        has_array_weights=weights is not None and weights.ndim == 1,
+        features=features,
+        row_labels=rows,
+        column_labels=columns,
+        coefficients=names,
     )

@@ -82,7 +82,11 @@ def variance_function(y: Any, intensity: Any, *, bandwidth: float = 1.0) -> Vari
     x = np.broadcast_to(x if per_spot else x[..., None], values.shape)
     count = values.shape[-1]
     if values.ndim == 2 and count > 2:
-        return across_arrays(LinearModel(values, np.ones((count, 1)), np.ones(count)), x, bandwidth)
+        return across_arrays(
+            LinearModel(values=values, design=np.ones((count, 1)), array_weights=np.ones(count)),
+            x,
+            bandwidth,
+        )
     arrays = len(values) if values.ndim == 3 else 1
     genes = np.repeat(np.arange(values.shape[-2]), count)
     spots = Replicates(values.reshape(arrays, -1).T, x.reshape(arrays, -1).T, genes)

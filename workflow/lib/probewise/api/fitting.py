@@ -37,16 +37,18 @@ def fit_rows(
     if replicates is not None:
         genes, features = given.row_groups(replicates, "replicates", "gene", "rows")
     how = replace(_estimation(given, block, covariance), genes=genes)
-    model, weights = fit_model(FittedModel(given.model, given.intensity(intensity)), how)
+    model, weights = fit_model(
+        FittedModel(linear=given.model, intensity=given.intensity(intensity)), how
+    )
     return Fitted(model, features, weights.correlations.spots)
 
 
 def fit_sets(given: Arguments, sets: Index, names: pd.Index, block: Any, covariance: str) -> Fitted:
     """Fit the sets' median-polish summaries, and the probes under the summaries' weights."""
-    probes = FittedModel(given.model, given.intensity(), sets=sets)
+    probes = FittedModel(linear=given.model, intensity=given.intensity(), sets=sets)
     values = summarize_sets(observed(given.model.values, given.model.spot_weights), sets)
     summaries = replace(given.model, values=values, spot_weights=None)
-    model = FittedModel(summaries, row_means(values), probes=probes)
+    model = FittedModel(linear=summaries, intensity=row_means(values), probes=probes)
     return Fitted(fit_model(model, _estimation(given, block, covariance))[0], names)
 
 

@@ -55,10 +55,17 @@ class Arrays:
 def fitted(arrays: Arrays, design: Matrix) -> FittedModel:
     """Fit what the workflow fits before any test, with its default settings."""
     samples, values = list(map(str, range(len(design)))), arrays.summaries()
-    study = Study(samples, np.arange(len(values)), values, has_intensity=arrays.has_intensity)
+    study = Study(
+        samples=samples,
+        features=np.arange(len(values)),
+        values=values,
+        has_intensity=arrays.has_intensity,
+    )
     probes = None
     if arrays.sets is not None:
-        probes = Study(samples, arrays.sets, arrays.values, sets=arrays.sets)
+        probes = Study(
+            samples=samples, features=arrays.sets, values=arrays.values, sets=arrays.sets
+        )
     model, _ = fit_model(study_model(study, probes, design), Estimation())
     return replace(model, variance=across_arrays(model.linear, model.covariate, bandwidth=1.0))
 

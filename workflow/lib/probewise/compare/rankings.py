@@ -79,7 +79,9 @@ def rank_by_all(
         logit_fit = fit_linear(replace(probes, values=logits), contrast)
         results |= {
             "median_t": median,
-            "combined_p": Scores(median, median, p_value, benjamini_hochberg(p_value)),
+            "combined_p": Scores(
+                log2_fc=median, statistic=median, p_value=p_value, fdr=benjamini_hochberg(p_value)
+            ),
             "logit_t": baselines.median_t(logit_fit, sets),
             "plw": tested("plw"),
             "pooled_lmw": tested("pooled_lmw"),

@@ -39,7 +39,9 @@ class TwoGroups:
     @cached_property
     def limma(self) -> Scores:
         values = np.c_[self.first, self.second]
-        model = LinearModel(values, two_groups(*self.sizes), np.ones(values.shape[1]))
+        model = LinearModel(
+            values=values, design=two_groups(*self.sizes), array_weights=np.ones(values.shape[1])
+        )
         return moderated_t(fit_linear(model, CONTRAST), row_means(values)).scores
 
 

@@ -99,7 +99,7 @@ def with_weights(model: FittedModel, weights: Weights, blocks: Index | None) -> 
 
 def _array_weights(model: LinearModel, how: Estimation) -> ArrayWeights:
     if how.method == "given":
-        return ArrayWeights(model.array_weights, how.method)
+        return ArrayWeights(weights=model.array_weights, method=how.method)
     return estimate_array_weights(
         model.values,
         model.design,

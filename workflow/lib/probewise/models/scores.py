@@ -33,7 +33,9 @@ class Scores:
 
     @classmethod
     def of(cls, log2_fc: Vector, statistic: Vector, p_value: Vector) -> Self:
-        return cls(log2_fc, statistic, p_value, benjamini_hochberg(p_value))
+        return cls(
+            log2_fc=log2_fc, statistic=statistic, p_value=p_value, fdr=benjamini_hochberg(p_value)
+        )
 
     @property
     def weighs_fdr(self) -> bool:

@@ -70,7 +70,7 @@ def fit_rma(intensity: Vector) -> Convolution:
     if len(below) < 2:
         _require_spread(below)
     sd = np.sqrt(2 * (below @ below) / (len(below) - 1))
-    return Convolution(mean, sd, density_mode(ordered[ordered > mean] - mean))
+    return Convolution(mean=mean, sd=sd, signal_mean=density_mode(ordered[ordered > mean] - mean))
 
 
 def _normexp_terms(point: Vector, x: Vector) -> tuple[float, Vector, Matrix]:
@@ -139,6 +139,6 @@ def fit_normexp(net: Vector) -> Convolution:
     # With no noise at all, x - min(x) is exponential with mean 1 here, and the mean log-likelihood
     # is -1. That edge can be the highest point, and a search may stop at a lower one before it.
     if _normexp_terms(point, x)[0] <= -1:
-        return Convolution(x[0] * scale, 1e-9 * scale, scale)
+        return Convolution(mean=x[0] * scale, sd=1e-9 * scale, signal_mean=scale)
     sd, signal_mean = np.exp(point[1:]) * scale
-    return Convolution(point[0] * scale, sd, signal_mean, converged)
+    return Convolution(mean=point[0] * scale, sd=sd, signal_mean=signal_mean, converged=converged)

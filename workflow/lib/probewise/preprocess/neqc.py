@@ -16,7 +16,7 @@ def _model(mean: float, sd: float, probes: Vector) -> Convolution:
             "its negative controls have no spread, so they say nothing of the noise. Export the "
             "raw intensities, or set preprocess.background to normexp."
         )
-    return Convolution(mean, sd, max(np.nanmean(probes) - mean, _LEAST_SIGNAL))
+    return Convolution(mean=mean, sd=sd, signal_mean=max(np.nanmean(probes) - mean, _LEAST_SIGNAL))
 
 
 def fit_to_controls(probes: Vector, negatives: Vector) -> Convolution:

@@ -35,9 +35,17 @@ class Range:
         sample = values[thinned(len(values), 20_000)]
         sample = sample[~np.isnan(sample)]
         if not sample.size:
-            return cls(0, 0, 0, 0, 0, 0, 0)
+            return cls(least=0, low=0, middle=0, high=0, most=0, negative=0, count=0)
         least, low, middle, high, most = np.quantile(sample, [0, 0.01, 0.5, 0.99, 1]).tolist()
-        return cls(least, low, middle, high, most, float((sample < 0).mean()), sample.size)
+        return cls(
+            least=least,
+            low=low,
+            middle=middle,
+            high=high,
+            most=most,
+            negative=float((sample < 0).mean()),
+            count=sample.size,
+        )
 
     def __str__(self) -> str:
         low, high = (f"{float(f'{value:.3g}'):,g}" for value in (self.low, self.high))

@@ -20,9 +20,11 @@ BINS = 10
 
 def draw(rng: Generator) -> Draws:
     """Return the percentage of each intensity decile that is among the 5% largest statistics."""
-    model = LinearModel(astrand_arrays(rng), np.repeat(np.eye(2), 3, axis=0), np.ones(6))
+    model = LinearModel(
+        values=astrand_arrays(rng), design=np.repeat(np.eye(2), 3, axis=0), array_weights=np.ones(6)
+    )
     means, contrast = model.values.mean(axis=1), np.array([-1.0, 1.0])
-    fitted = FittedModel(model, means)
+    fitted = FittedModel(linear=model, intensity=means)
     priors = fit_priors(fitted, choose_knots(None, means, SUMMARY_KNOTS), "full")
     deciles = np.array_split(np.argsort(means), BINS)
 

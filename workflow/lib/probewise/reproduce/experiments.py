@@ -75,6 +75,19 @@ def tabulate(results: dict[str, Draws]) -> list[Row]:
         few = count < PAPER_REPLICATES[name]
         for found in findings(results[name]):
             low, high = (bound if np.isfinite(bound) else np.nan for bound in found.bounds(few))
-            figure = found.source, found.quantity, found.published, found.ours, found.error
-            rows.append(Row(paper, *figure, low, high, found.verdict(few), count, found.note))
+            rows.append(
+                Row(
+                    paper=paper,
+                    source=found.source,
+                    quantity=found.quantity,
+                    published=found.published,
+                    ours=found.ours,
+                    mc_error=found.error,
+                    low=low,
+                    high=high,
+                    verdict=found.verdict(few),
+                    replicates=count,
+                    note=found.note,
+                )
+            )
     return rows

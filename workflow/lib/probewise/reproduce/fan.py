@@ -181,7 +181,9 @@ def draw_power(rng: Generator) -> Draws:
     effects = rng.laplace(0, 1, genes)
     values = effects[:, None] + np.sqrt(fan_variance(x)) * rng.standard_normal(x.shape)
     model, contrast = (
-        LinearModel(values, np.ones((_POWER_ARRAYS, 1)), np.ones(_POWER_ARRAYS)),
+        LinearModel(
+            values=values, design=np.ones((_POWER_ARRAYS, 1)), array_weights=np.ones(_POWER_ARRAYS)
+        ),
         np.ones(1),
     )
     variance = across_arrays(model, x, 1.0)

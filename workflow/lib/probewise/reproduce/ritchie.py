@@ -52,7 +52,10 @@ _TABLE_2 = {
 
 def _false_discoveries(values: Matrix, weights: Vector, regulated: Mask) -> Matrix:
     """Return statistics x numbers of genes selected."""
-    fit = fit_linear(LinearModel(values, np.ones((len(weights), 1)), weights), np.ones(1))
+    fit = fit_linear(
+        LinearModel(values=values, design=np.ones((len(weights), 1)), array_weights=weights),
+        np.ones(1),
+    )
     prior = moment_prior(fit, None)
     moderated = posterior_variance(fit, np.exp(prior.log_variance), prior.df)
     statistics = fit.estimate / np.sqrt(fit.variance), fit.estimate / np.sqrt(moderated)
@@ -117,14 +120,28 @@ def weight_findings(draws: Draws) -> Iterator[Finding]:
             )
             source = "Figures 2 and 3, false discoveries among the top 500"
             if errors != _HEAVIER:
-                yield Finding(source, name, np.nan, excess, error, high=2 * error)
+                yield Finding(
+                    source=source,
+                    quantity=name,
+                    published=np.nan,
+                    ours=excess,
+                    error=error,
+                    high=2 * error,
+                )
                 continue
             note = (
                 f"These errors are t on {HEAVIER_TAIL_DF} degrees of freedom, our first choice. The"
                 f" checked case, on {HEAVY_TAIL_DF}, was chosen after weighting lost one of these"
                 " comparisons; it also moves the weights about as much as the paper's errors do."
             )
-            yield Finding(f"{source}, {errors} errors", name, np.nan, excess, error, note=note)
+            yield Finding(
+                source=f"{source}, {errors} errors",
+                quantity=name,
+                published=np.nan,
+                ours=excess,
+                error=error,
+                note=note,
+            )
 
 
 def draw_accuracy(rng: Generator) -> Draws:

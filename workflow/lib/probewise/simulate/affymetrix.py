@@ -31,13 +31,13 @@ class SimulatedChip:
         codes = np.repeat(np.arange(sets), probes)
         level = (3.5 + rng.gamma(3, 1.3, sets))[codes] + rng.normal(0, 0.8, len(codes))
         return cls(
-            Chip("Simulated", side, side),
-            labels([f"sim{number:06}_at" for number in range(1, sets + 1)]),
-            codes,
-            rng.permutation(side * side)[: len(codes)],
-            np.minimum(level, 15),
-            0.15 * np.sqrt(10 / rng.chisquare(10, len(codes))),
-            0.07 * np.sqrt(6 / rng.chisquare(6, sets)),
+            chip=Chip("Simulated", side, side),
+            names=labels([f"sim{number:06}_at" for number in range(1, sets + 1)]),
+            sets=codes,
+            cells=rng.permutation(side * side)[: len(codes)],
+            level=np.minimum(level, 15),
+            probe_sd=0.15 * np.sqrt(10 / rng.chisquare(10, len(codes))),
+            set_sd=0.07 * np.sqrt(6 / rng.chisquare(6, sets)),
         )
 
     def scan(

@@ -55,7 +55,14 @@ def run_tests(
     )
     top_probes = _top_probes(model, tests, strongest_genes(tests[lead].scores, controls))
     return ContrastResults(
-        tests, lead, reason, trust(tests[lead]), weighted, unweighted, _agreement(tests), top_probes
+        tests=tests,
+        lead=lead,
+        reason=reason,
+        trust=trust(tests[lead]),
+        weighted=weighted,
+        unweighted=unweighted,
+        agreement=_agreement(tests),
+        top_probes=top_probes,
     )
 
 

@@ -95,7 +95,19 @@ def _binary(data: bytes, path: Source) -> Cells:
     block = np.repeat(np.arange(len(counts)), np.array(counts, dtype=np.intp))
     atom, position = cells["atom"].astype(np.int64), cells["xy"].astype(np.int64)
     bases = np.char.upper(cells["bases"]).reshape(-1, 2)
-    return Cells(chips, columns, rows, *_named(names, owners), block, atom, position, *bases.T)
+    block_names, unit_names = _named(names, owners)
+    return Cells(
+        chips=chips,
+        columns=columns,
+        rows=rows,
+        names=block_names,
+        units=unit_names,
+        block=block,
+        atom=atom,
+        position=position,
+        probe_base=bases[:, 0],
+        target_base=bases[:, 1],
+    )
 
 
 def _named(blocks: list[str], units: list[str]) -> tuple[Labels, Labels]:
@@ -146,8 +158,20 @@ def _text(text: bytes, path: Source) -> Cells:
     if len(atom) != sum(counts):
         raise _damaged(path, "there are blank lines among its cells")
     block = np.repeat(np.arange(len(counts)), counts)
-    size = _count(chip, b"Cols", path), _count(chip, b"Rows", path)
-    return Cells(chips, *size, *_named(names, owners), block, atom, position, probe, target)
+    columns, rows = _count(chip, b"Cols", path), _count(chip, b"Rows", path)
+    block_names, unit_names = _named(names, owners)
+    return Cells(
+        chips=chips,
+        columns=columns,
+        rows=rows,
+        names=block_names,
+        units=unit_names,
+        block=block,
+        atom=atom,
+        position=position,
+        probe_base=probe,
+        target_base=target,
+    )
 
 
 def _text_cells(rows: bytes, header: bytes, path: Source) -> tuple[Index, Index, Labels, Labels]:

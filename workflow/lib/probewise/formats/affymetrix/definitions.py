@@ -35,10 +35,18 @@ def read_cdf_layout(path: Source) -> Layout:
     names = _block_names(cells, path)
     annotation = {"unit": cells.units} if (cells.units != names).any() else {}
     name, *aliases = cells.chips or [""]
-    placed = cells.block[probes], cells.position[probes], mismatch[atom[probes]]
-    return arranged(
-        Layout(name, cells.columns, cells.rows, names, *placed, annotation, aliases), path
+    layout = Layout(
+        name=name,
+        columns=cells.columns,
+        rows=cells.rows,
+        probesets=names,
+        sets=cells.block[probes],
+        pm=cells.position[probes],
+        mm=mismatch[atom[probes]],
+        annotation=annotation,
+        aliases=aliases,
     )
+    return arranged(layout, path)
 
 
 def _block_names(cells: cdf.Cells, path: Source) -> Labels:
@@ -75,5 +83,16 @@ def read_probe_table(path: Source, with_sequences: bool) -> Layout:
         sequences = as_sequences([text.encode() for text in table.text(column)])
     none = np.full_like(pm, -1)
     return arranged(
-        Layout("", 0, 0, names, sets, pm, none, kind=Kind.PROBE_TABLE, sequences=sequences), path
+        Layout(
+            name="",
+            columns=0,
+            rows=0,
+            probesets=names,
+            sets=sets,
+            pm=pm,
+            mm=none,
+            kind=Kind.PROBE_TABLE,
+            sequences=sequences,
+        ),
+        path,
     )

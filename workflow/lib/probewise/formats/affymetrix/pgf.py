@@ -83,8 +83,18 @@ def read_pgf(
     mismatches = ~groups.is_pm
     mm = np.r_[cells[mismatches], -1][look_up(groups.atoms[probes], groups.atoms[mismatches])]
     name, *aliases = pgf.chips or [""]
-    placed = sets, positions_of(cells[probes], columns), positions_of(mm, columns)
-    layout = Layout(name, columns, rows, names, *placed, annotation, aliases, Kind.PGF)
+    layout = Layout(
+        name=name,
+        columns=columns,
+        rows=rows,
+        probesets=names,
+        sets=sets,
+        pm=positions_of(cells[probes], columns),
+        mm=positions_of(mm, columns),
+        annotation=annotation,
+        aliases=aliases,
+        kind=Kind.PGF,
+    )
     if groups.sequences is not None:
         layout = replace(
             layout,
@@ -140,14 +150,14 @@ def _read_groups(pgf: library.LibraryHeader, with_sequences: bool) -> _Groups:
     if len(np.unique(set_ids)) < len(set_ids):
         raise InputError(f"{pgf.path}: lists a probeset_id twice; it is damaged.")
     return _Groups(
-        np.array(set_ids),
-        labels(names),
-        np.frombuffer(is_background, bool),
-        np.array(probe_ids),
-        np.array(sets),
-        np.array(atoms),
-        np.frombuffer(is_pm, bool),
-        as_sequences(np.frombuffer(sequences, f"S{width}")) if with_sequences else None,
+        set_ids=np.array(set_ids),
+        set_names=labels(names),
+        is_background=np.frombuffer(is_background, bool),
+        probe_ids=np.array(probe_ids),
+        sets=np.array(sets),
+        atoms=np.array(atoms),
+        is_pm=np.frombuffer(is_pm, bool),
+        sequences=as_sequences(np.frombuffer(sequences, f"S{width}")) if with_sequences else None,
     )
 
 

@@ -121,7 +121,16 @@ def _layout(database: Database, name: str, level: str) -> Layout:
     if unused := len(fid) - np.count_nonzero(np.bincount(probes)):
         notes.tell(f"{path}: {counted(unused, 'probe')} belong to no feature, and are left out.")
     pm, mm = (positions_of(numbers[probes] - 1, columns) for numbers in (fid, mismatch))
-    return Layout(name, columns, 0, names, codes[owners], pm, mm, kind=Kind.PD_PACKAGE)
+    return Layout(
+        name=name,
+        columns=columns,
+        rows=0,
+        probesets=names,
+        sets=codes[owners],
+        pm=pm,
+        mm=mm,
+        kind=Kind.PD_PACKAGE,
+    )
 
 
 def _width(fid: Index, x: Index, y: Index, path: Source) -> int:

@@ -79,8 +79,16 @@ def _cdf_layout(name: str, sets: dict[str, Any], columns: int, rows: int, path: 
         notes.tell(f"{path}: {counted((~given).sum(), 'probe')} have no cell, and are left out.")
         pm, mm, codes = pm[given], mm[given], codes[given]
     width = _numbering_width(pm, mm, columns, rows, path)
-    placed = codes, positions_of(pm, width), positions_of(mm, width)
-    return Layout(name, columns, rows, labels(list(sets)), *placed, kind=Kind.CDF_PACKAGE)
+    return Layout(
+        name=name,
+        columns=columns,
+        rows=rows,
+        probesets=labels(list(sets)),
+        sets=codes,
+        pm=positions_of(pm, width),
+        mm=positions_of(mm, width),
+        kind=Kind.CDF_PACKAGE,
+    )
 
 
 def _numbering_width(pm: Index, mm: Index, columns: int, rows: int, path: Source) -> int:
@@ -111,7 +119,17 @@ def _probe_layout(name: str, table: dict[str, Any], path: Source) -> Layout:
     if len(sets) != len(pm) or (sequences is not None and len(sequences) != len(pm)):
         raise ValueError("columns of unequal lengths")
     none = np.full_like(pm, -1)
-    return Layout(name, 0, 0, names, sets, pm, none, kind=Kind.PROBE_PACKAGE, sequences=sequences)
+    return Layout(
+        name=name,
+        columns=0,
+        rows=0,
+        probesets=names,
+        sets=sets,
+        pm=pm,
+        mm=none,
+        kind=Kind.PROBE_PACKAGE,
+        sequences=sequences,
+    )
 
 
 def _texts(column: rvalues.Vector | rvalues.Numbers) -> Any:

@@ -46,7 +46,9 @@ class FeatureTable:
     def of(cls, table: Table) -> Self:
         cells = [table.text(column) for column in range(len(table.header))]
         called_id = [column for column, name in enumerate(table.header) if is_id_header(name)]
-        return cls(table.path, table.header, cells, min(called_id, default=0))
+        return cls(
+            path=table.path, headers=table.header, cells=cells, key_column=min(called_id, default=0)
+        )
 
     @property
     def keys(self) -> Labels:
@@ -144,7 +146,13 @@ def read_feature_table(path: Source) -> FeatureTable:
         genes = packages.read_chip_package(path)
         cells = [labels(list(genes.values)), labels(list(genes.values.values()))]
         origin = genes.origin.otherwise(Origin.of_name(path))
-        return FeatureTable(str(path), ["probe_id", "gene_id"], cells, 0, origin)
+        return FeatureTable(
+            path=str(path),
+            headers=["probe_id", "gene_id"],
+            cells=cells,
+            key_column=0,
+            origin=origin,
+        )
     text = read_text(path)
     entities = read_entities(text, path) if is_soft(text) else []
     platforms = [e for e in entities if e.kind in ("platform", "annotation") and e.body]

@@ -71,7 +71,12 @@ def read_gmt(path: Source, in_study: Container[str] = ()) -> Collection:
         "" if text.lower() in (*_NO_DESCRIPTION, name.lower()) or "://" in text else text
         for name, text in zip(names, descriptions, strict=True)
     ]
-    return Collection(str(path), list(made_unique(labels(names))), descriptions, genes)
+    return Collection(
+        path=str(path),
+        names=list(made_unique(labels(names))),
+        descriptions=descriptions,
+        genes=genes,
+    )
 
 
 def _lines(path: Source) -> dict[int, list[str]]:

@@ -60,7 +60,7 @@ def read_entities(text: bytes, path: Source) -> list[Entity]:
             )
         label, value = _attribute(text[start:end].decode())
         if label.startswith("^"):
-            entities.append(Entity(label[1:].lower(), value))
+            entities.append(Entity(kind=label[1:].lower(), name=value))
         elif entities and label.lower().endswith("_table_begin"):
             stop = _TABLE_STOP.search(text, end - 1)
             last, entity = stop.start() + 1 if stop else len(text), entities[-1]

@@ -51,7 +51,9 @@ def read_soft(
     identifiers, values = _joined(chosen, path)
     platform = _platform(entities, chosen, path)
     annotation = _annotation(platform, identifiers, wanted, path) if platform else {}
-    matrix = Measurements(identifiers, values, annotation, described=[])
+    matrix = Measurements(
+        identifiers=identifiers, values=values, annotation=annotation, described=[]
+    )
     return with_descriptions(matrix, _family_lines(entities, chosen, path), samples, path)
 
 
@@ -77,7 +79,11 @@ def _dataset(entities: list[Entity]) -> Entity | None:
 
 def _dataset_lines(entities: list[Entity], columns: list[str], path: Source) -> SampleLines:
     """Describe a DataSet's samples as a series would: each kind of subset is a characteristic."""
-    about = Entity("", "", [a for e in entities if e.kind == "dataset" for a in e.attributes])
+    about = Entity(
+        kind="",
+        name="",
+        attributes=[a for e in entities if e.kind == "dataset" for a in e.attributes],
+    )
     legend = dict(about.attributes)
     samples = [name for name in columns if re.fullmatch(r"GSM\d+", name)] or [
         name for name in columns if key(name) != "identifier"

@@ -131,7 +131,12 @@ def _profile(text: bytes, skipped: int, path: Source) -> Profile:
     names = made_unique(labels(kept.header[: -len(arrays)]))
     headers = [table.header[column] for column in signal]
     paired = _paired(list(signal), arrays, detection, table)
-    return Profile(replace(kept, header=[*names, *arrays]), arrays, headers, paired)
+    return Profile(
+        table=replace(kept, header=[*names, *arrays]),
+        arrays=arrays,
+        headers=headers,
+        detection=paired,
+    )
 
 
 def refusal(assay: Assay) -> str:

@@ -54,4 +54,6 @@ def read_gct(text: bytes, path: Source) -> Gct:
         for row, name in enumerate(cells[0])
     }
     table = table.rows(slice(sample_fields, None))
-    return Gct(table, table.header[1 + row_fields :], traits, rows)
+    return Gct(
+        table=table, samples=table.header[1 + row_fields :], traits=traits, declared_rows=rows
+    )

@@ -43,7 +43,7 @@ def read_matrix(path: Source, samples: list[str], wanted: Collection[str] = ()) 
     if is_magetab(text):
         table, measure = read_magetab(text, path)
         matrix = measurements(table, samples, wanted)
-        return replace(matrix, described=[Description(measure)] * len(samples))
+        return replace(matrix, described=[Description(processing=measure)] * len(samples))
     if (names := column_of_samples(text, samples)) is None:
         return measurements(parse_table(text, path, samples), samples, wanted)
     turned = read_transposed(text, path, names)
@@ -112,7 +112,13 @@ def measurements(table: Table, samples: list[str], wanted: Collection[str]) -> M
     others = [plain_numbers(table.columns[column][:200]) for column in unlisted]
     parsed = [column for column in others if column is not None]
     whole_rows = np.column_stack([values[:200], *parsed]) if parsed else None
-    return Measurements(identifiers, values, annotation, [Description()] * len(samples), whole_rows)
+    return Measurements(
+        identifiers=identifiers,
+        values=values,
+        annotation=annotation,
+        described=[Description()] * len(samples),
+        whole_rows=whole_rows,
+    )
 
 
 def _annotates(name: str) -> bool:

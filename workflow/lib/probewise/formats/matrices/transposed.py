@@ -126,11 +126,14 @@ def read_transposed(text: bytes, path: Source, names: int = 0) -> Transposed:
     kept = np.flatnonzero(~(words | edge))
     features = pa.chunked_array([[header[place] for place in kept]], pa.string())
     table = Table(
-        str(path),
-        ["", *(clean(cells[names]) for _, cells in body)],
-        [features, *(pa.chunked_array([[c[p] for p in kept]], pa.string()) for _, c in body)],
-        kept + 1,
-        delimiter,
+        path=str(path),
+        header=["", *(clean(cells[names]) for _, cells in body)],
+        columns=[
+            features,
+            *(pa.chunked_array([[c[p] for p in kept]], pa.string()) for _, c in body),
+        ],
+        lines=kept + 1,
+        delimiter=delimiter,
         transposed=True,
     )
     traits = {

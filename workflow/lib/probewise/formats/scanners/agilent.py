@@ -29,8 +29,8 @@ def read_agilent(path: Source, columns: dict[str, str], wanted: Collection[str] 
     annotation = {name: table.text(col) for name, col in sources.items() if col is not None}
     across, down = table.find("Col"), table.find("Row")
     spots = Spots(
-        features,
-        annotation | text_columns(table, wanted),
+        features=features,
+        annotation=annotation | text_columns(table, wanted),
         positions=None if across is None or down is None else table.numbers([across, down]),
         controls=control_flags(table),
     )

@@ -42,7 +42,13 @@ def read_columns(path: Source, columns: dict[str, str], wanted: Collection[str] 
     block, row, column = (None if c is None else table.integers(c) for c in grid)
     if block is not None and row is not None and column is not None:
         features = grid_features(block, row, column)
-        spots = Spots(features, annotation, block, grid_positions(block, row, column), controls)
+        spots = Spots(
+            features=features,
+            annotation=annotation,
+            blocks=block,
+            positions=grid_positions(block, row, column),
+            controls=controls,
+        )
         return scan_of(table, spots, columns)
     annotation.pop("feature", None)
     keys = _keys(table, others)
@@ -50,7 +56,14 @@ def read_columns(path: Source, columns: dict[str, str], wanted: Collection[str] 
     if lattice := _lattice(table, others):
         headers, positions = lattice
         keys = _with_lattice(keys, headers, positions)
-    spots = Spots(named_by(keys, len(table.lines)), annotation, block, positions, controls, keys)
+    spots = Spots(
+        features=named_by(keys, len(table.lines)),
+        annotation=annotation,
+        blocks=block,
+        positions=positions,
+        controls=controls,
+        keys=keys,
+    )
     return scan_of(table, spots, columns)
 
 

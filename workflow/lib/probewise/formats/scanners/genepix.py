@@ -30,7 +30,13 @@ def _spots(table: Table, wanted: Collection[str]) -> Spots:
     )
     annotation = text_columns(table, ["ID", "Name", "GeneName", *wanted])
     features = grid_features(block, row, column)
-    return Spots(features, annotation, block, positions, control_flags(table))
+    return Spots(
+        features=features,
+        annotation=annotation,
+        blocks=block,
+        positions=positions,
+        controls=control_flags(table),
+    )
 
 
 def _usual_columns(table: Table) -> dict[str, str]:

@@ -32,5 +32,10 @@ def read_spot(path: Source, columns: dict[str, str], wanted: Collection[str] = (
     across = int(along.max(initial=1))
     block = (down - 1) * across + along
     positions = grid_positions(block, row, column, across)
-    spots = Spots(grid_features(block, row, column), text_columns(table, wanted), block, positions)
+    spots = Spots(
+        features=grid_features(block, row, column),
+        annotation=text_columns(table, wanted),
+        blocks=block,
+        positions=positions,
+    )
     return scan_of(table, spots, columns, usual=_USUAL)

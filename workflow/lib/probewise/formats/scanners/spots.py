@@ -123,8 +123,16 @@ def scan_of(
     front, back = names[: len(colours)], names[len(colours) :]
     others = {c: usual[c] for c in COLOURS if usual and c not in colours}
     unread = {colour: name for colour, name in others.items() if table.find(name) is not None}
-    signal = Signal(front, back, state, " ".join(front), unread)
-    return Scan(spots, values[:, : len(colours)], background, weights, signal)
+    signal = Signal(
+        foreground=front, background=back, state=state, meaning=" ".join(front), unread=unread
+    )
+    return Scan(
+        spots=spots,
+        foreground=values[:, : len(colours)],
+        background=background,
+        weights=weights,
+        signal=signal,
+    )
 
 
 def named_by(keys: list[Key], count: int) -> Labels:

@@ -164,7 +164,15 @@ def parse_table(
                 itertools.chain(body, lines), found.delimiter, len(header), ragged, path
             )
             numbered, columns = rows.to_columns(tidy, len(header))
-    return _without_indent(Table(str(path), header, columns, numbered, found.delimiter))
+    return _without_indent(
+        Table(
+            path=str(path),
+            header=header,
+            columns=columns,
+            lines=numbered,
+            delimiter=found.delimiter,
+        )
+    )
 
 
 def _without_indent(table: Table) -> Table:

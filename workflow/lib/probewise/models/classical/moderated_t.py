@@ -51,9 +51,14 @@ def moment_prior(fit: LinearFit, intensity: Vector | None) -> Prior:
     curve = np.linalg.lstsq(basis.T @ basis, centred @ basis, rcond=1e-12)[0]
     spread = ((centred - basis @ curve) ** 2).sum() / (count - len(curve))
     if spread <= sampling_spread:
-        return Prior(knots, curve, np.inf, count)
+        return Prior(knots=knots, log_variance=curve, df=np.inf, features=count)
     half_df = inverse_trigamma(spread - sampling_spread)
-    return Prior(knots, curve + digamma(half_df) - np.log(half_df), 2 * half_df, count)
+    return Prior(
+        knots=knots,
+        log_variance=curve + digamma(half_df) - np.log(half_df),
+        df=2 * half_df,
+        features=count,
+    )
 
 
 def robust_prior(fit: LinearFit, intensity: Vector | None) -> Prior:

@@ -37,7 +37,7 @@ class Gaps:
                 parts, np.full(len(rows), scale)
             )
             patterns.append((rows, columns, inverse))
-        return cls(form, patterns, lost, log_determinant)
+        return cls(form=form, patterns=patterns, lost=lost, log_determinant=log_determinant)
 
     def fill(self, values: Matrix) -> Matrix:
         """Give the missing values whatever minimises y' F y."""

@@ -110,7 +110,13 @@ class LinearModel:
     def subset(self, rows: np.ndarray) -> "LinearModel":
         """Return the model of some features, without any scatter of their replicate spots."""
         spots = None if self.spot_weights is None else self.spot_weights[rows]
-        return LinearModel(self.values[rows], self.design, self.array_weights, spots, self.random)
+        return LinearModel(
+            values=self.values[rows],
+            design=self.design,
+            array_weights=self.array_weights,
+            spot_weights=spots,
+            random=self.random,
+        )
 
     def complete(self) -> Mask:
         """Return which features have a value of positive weight on every array."""
@@ -190,8 +196,14 @@ class Hypothesis:
 
     def fit(self, squares: Vector, df: Vector, effects: Matrix) -> LinearFit:
         """Join the residuals with the three rows that `summarize` gives."""
-        joint = () if self.parts is None else (len(self.parts), effects[2])
-        return LinearFit(np.where(df > 0, squares, 0.0), df, effects[0], effects[1], *joint)
+        return LinearFit(
+            sum_of_squares=np.where(df > 0, squares, 0.0),
+            df=df,
+            estimate=effects[0],
+            unit_variance=effects[1],
+            rank=None if self.parts is None else len(self.parts),
+            mean_square=None if self.parts is None else effects[2],
+        )
 
 
 def fit_linear(model: LinearModel, contrast: Matrix | None = None) -> LinearFit:
@@ -213,4 +225,9 @@ def fit_linear(model: LinearModel, contrast: Matrix | None = None) -> LinearFit:
         df += model.within.df
     if hypothesis:
         return hypothesis.fit(squares, df, effects)
-    return LinearFit(np.where(df > 0, squares, 0.0), df, effects[0], effects[1])
+    return LinearFit(
+        sum_of_squares=np.where(df > 0, squares, 0.0),
+        df=df,
+        estimate=effects[0],
+        unit_variance=effects[1],
+    )

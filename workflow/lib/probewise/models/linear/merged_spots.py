@@ -52,7 +52,13 @@ class _Sums:
         squares = (self.wyy - c * self.root_y**2) / (1 - rho) - ratio(total**2, weight, 0.0)
         within = Within(np.maximum(squares, 0), np.maximum(self.n - 1, 0).sum(axis=1))
         means = self.centre + ratio(total, weight)
-        return LinearModel(means, spots.design, spots.array_weights, weight, within=within)
+        return LinearModel(
+            values=means,
+            design=spots.design,
+            array_weights=spots.array_weights,
+            spot_weights=weight,
+            within=within,
+        )
 
 
 def merge_spots(spots: LinearModel, genes: Index) -> tuple[LinearModel, float]:

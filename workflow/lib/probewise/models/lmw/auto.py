@@ -19,7 +19,12 @@ from probewise.models.scores import called
 
 def guarded_alone(guarded: LmwFit, because: str, case: Case = None) -> Fits:
     """Take both the estimate and the p-values from the fit under guarded weights."""
-    return Fits(guarded, guarded, f"Guarded weights were used, because {because}.", case)
+    return Fits(
+        estimate=guarded,
+        evidence=guarded,
+        reason=f"Guarded weights were used, because {because}.",
+        case=case,
+    )
 
 
 def choose(model: FittedModel, contrast: Matrix, guarded: LmwFit, mixed: LmwFit) -> Fits:
@@ -34,13 +39,13 @@ def choose(model: FittedModel, contrast: Matrix, guarded: LmwFit, mixed: LmwFit)
             "The fold changes use guarded weights. The p-values also draw on the mixture, which "
             "learns from all features how the arrays err together."
         )
-        return Fits(guarded, mixed, reason, "clear")
+        return Fits(estimate=guarded, evidence=mixed, reason=reason, case="clear")
     if model.weights_estimated and _widens(guarded, equal := _unweighted(model, contrast, guarded)):
         reason = (
             "Equal weights were used, because the array weights make these groups look more "
             "different, and not less noisy, which they can do by chance."
         )
-        return Fits(equal, equal, reason, "ambiguous")
+        return Fits(estimate=equal, evidence=equal, reason=reason, case="ambiguous")
     because = "the mixture finds little that stands out from the replicates' own variation"
     return guarded_alone(guarded, because, "ambiguous")
 

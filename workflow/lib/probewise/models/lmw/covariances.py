@@ -58,7 +58,7 @@ def fit_priors(model: FittedModel, knots: Vector, covariance: str, robust: bool 
         prior = None if obstacle else _full_prior(model, informative, knots, robust)
         if prior is None:
             raise _refusal(covariance, obstacle or _SINGULAR)
-        return Priors(covariance, prior, informative)
+        return Priors(covariance=covariance, prior=prior, informative=informative)
 
     squares, df = fit.sum_of_squares[varying], fit.df[varying]
     prior = fit_prior(squares, df, intensity[varying], knots)
@@ -72,7 +72,13 @@ def fit_priors(model: FittedModel, knots: Vector, covariance: str, robust: bool 
         obstacle = "" if classes else _SINGULAR
     if covariance == "mixture" and obstacle:
         raise _refusal(covariance, obstacle)
-    return Priors(covariance, prior, informative, classes, obstacle)
+    return Priors(
+        covariance=covariance,
+        prior=prior,
+        informative=informative,
+        classes=classes,
+        obstacle=obstacle,
+    )
 
 
 def lmw(model: FittedModel, contrast: Matrix, priors: Priors) -> Fits:
@@ -84,10 +90,10 @@ def lmw(model: FittedModel, contrast: Matrix, priors: Priors) -> Fits:
             "The full covariance was used, as the settings ask; this contrast varies "
             f"{test.choice.inflation:.2f} times as much as the replicates predict."
         )
-        return Fits(test, test, reason)
+        return Fits(estimate=test, evidence=test, reason=reason)
     if covariance in ("array_weights", "guarded_weights"):
         test = under_weights(model, contrast, priors.prior, covariance)
-        return Fits(test, test, _ASKED[covariance])
+        return Fits(estimate=test, evidence=test, reason=_ASKED[covariance])
 
     guarded = under_weights(model, contrast, priors.prior, "guarded_weights")
     if not priors.classes:
@@ -97,7 +103,7 @@ def lmw(model: FittedModel, contrast: Matrix, priors: Priors) -> Fits:
         return auto.guarded_alone(guarded, "the mixture has no F form", case)
     mixed = under_mixture(model, contrast, priors.classes, _log_variance(model, priors.prior))
     if covariance == "mixture":
-        return Fits(mixed, mixed, _ASKED[covariance])
+        return Fits(estimate=mixed, evidence=mixed, reason=_ASKED[covariance])
     return auto.choose(model, contrast, guarded, mixed)
 
 

@@ -98,7 +98,13 @@ def under_weights(model: FittedModel, contrast: Matrix, prior: Prior, name: str)
             0
         ]
     variance = prior.variance(model.intensity)
-    return LmwFit(linear, model.estimate(contrast), prior, variance, Choice(name, "", weights))
+    return LmwFit(
+        model=linear,
+        fit=model.estimate(contrast),
+        prior=prior,
+        prior_variance=variance,
+        choice=Choice(covariance=name, reason="", contrast_weights=weights),
+    )
 
 
 def under_full(model: FittedModel, contrast: Matrix, prior: Prior, informative: Mask) -> LmwFit:
@@ -114,7 +120,15 @@ def under_full(model: FittedModel, contrast: Matrix, prior: Prior, informative: 
     choice, shares = _choice("full", joint, linear), np.ones((len(values), 1))
     if fit.rank:
         choice = replace(choice, contrast_weights=None)
-    return LmwFit(linear, fit, prior, variance, choice, prior.covariance[None], shares)
+    return LmwFit(
+        model=linear,
+        fit=fit,
+        prior=prior,
+        prior_variance=variance,
+        choice=choice,
+        covariances=prior.covariance[None],
+        shares=shares,
+    )
 
 
 def under_mixture(
@@ -131,7 +145,10 @@ def under_mixture(
     squares = [row_dots(x @ np.linalg.inv(covariance), x) for covariance in classes.covariances]
     unknown = np.full(len(x), np.nan)
     seen = LinearFit(
-        row_dots(shares[sample], np.transpose(squares)), np.full(len(x), d), unknown, unknown
+        sum_of_squares=row_dots(shares[sample], np.transpose(squares)),
+        df=np.full(len(x), d),
+        estimate=unknown,
+        unit_variance=unknown,
     )
     s2 = posterior_variance(seen, variance[sample], feature_df(prior, seen, variance[sample]))
     # False calls come from the most variable features, which real arrays have more of than the
@@ -141,7 +158,15 @@ def under_mixture(
     null = replace(null, b=null.b * length, u=null.u * length**2)
 
     matrices = [null.joint_covariance(*pair) for pair in enumerate(classes.covariances)]
-    joints = [JointCovariance(transform, own, null.iterations, null.converged) for own in matrices]
+    joints = [
+        JointCovariance(
+            transform=transform,
+            covariance=own,
+            iterations=null.iterations,
+            converged=null.converged,
+        )
+        for own in matrices
+    ]
     values, blend = observed(linear.values, linear.spot_weights), np.zeros((4, len(variance)))
     for share, joint, covariance in zip(shares.T, joints, classes.covariances, strict=True):
         own = fit_generalised(values, joint, covariance, hypothesis, np.flatnonzero(share))
@@ -151,14 +176,32 @@ def under_mixture(
             own.estimate,
             own.unit_variance,
         ]
-    fit = LinearFit(blend[0], np.rint(blend[1]), blend[2], blend[3])
+    fit = LinearFit(
+        sum_of_squares=blend[0], df=np.rint(blend[1]), estimate=blend[2], unit_variance=blend[3]
+    )
     breadth = chance_of_breadth(np.array(matrices), transform.T @ linear.covariance() @ transform)
     choice = replace(_choice("mixture", joints[len(joints) // 2], linear), breadth=breadth)
     df_share = 1 / (shares @ (1 / null.df_share))
-    return LmwFit(linear, fit, prior, variance, choice, classes.covariances, shares, df_share)
+    return LmwFit(
+        model=linear,
+        fit=fit,
+        prior=prior,
+        prior_variance=variance,
+        choice=choice,
+        covariances=classes.covariances,
+        shares=shares,
+        df_share=df_share,
+    )
 
 
 def _choice(name: str, joint: JointCovariance, model: LinearModel) -> Choice:
     weights = joint.contrast_weights()[:, 0]
     inflation = joint.inflation(model.covariance())
-    return Choice(name, "", weights, inflation, joint.iterations, joint.converged)
+    return Choice(
+        covariance=name,
+        reason="",
+        contrast_weights=weights,
+        inflation=inflation,
+        iterations=joint.iterations,
+        converged=joint.converged,
+    )

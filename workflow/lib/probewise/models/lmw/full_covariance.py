@@ -90,7 +90,13 @@ def fit_joint_covariance(
     start[:d, :d] = residual_covariance
     optimum = maximise(evaluate, spectral(np.log, start).ravel(), "The covariance of the contrast")
     covariance = spectral(np.exp, optimum.point.reshape(size, size)) * np.outer(units, units)
-    return JointCovariance(transform, covariance, optimum.iterations, optimum.converged, size - d)
+    return JointCovariance(
+        transform=transform,
+        covariance=covariance,
+        iterations=optimum.iterations,
+        converged=optimum.converged,
+        contrasts=size - d,
+    )
 
 
 def precision(transform: Matrix, covariance: Matrix) -> Matrix:

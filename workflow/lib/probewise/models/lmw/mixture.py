@@ -131,11 +131,11 @@ def fit_null(
     optimum = maximise_within(evaluate, start, limits, "The mixture")
     b, log_u, tail, _ = np.split(optimum.point, cuts)
     return Null(
-        b.reshape(classes, -1),
-        np.exp(log_u),
-        1 / (tail * df),
-        optimum.iterations,
-        optimum.converged,
+        b=b.reshape(classes, -1),
+        u=np.exp(log_u),
+        df_share=1 / (tail * df),
+        iterations=optimum.iterations,
+        converged=optimum.converged,
     )
 
 

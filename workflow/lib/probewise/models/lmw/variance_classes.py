@@ -87,4 +87,6 @@ def fit_classes(
     prior = fit_prior(squares, df, intensity[sample], knots)
     if robust:
         prior = robust_about_curve(prior, squares, df, intensity[sample])
-    return Classes(centres, np.linalg.inv(precisions), prior, sample)
+    return Classes(
+        centres=centres, covariances=np.linalg.inv(precisions), prior=prior, sample=sample
+    )

@@ -87,7 +87,14 @@ def outcome_of(
     sentence += f", with {_COVARIANCE[fits.estimate.choice.covariance]}"
     if test is not fits.estimate:
         sentence += f", and for the p-values also {_COVARIANCE[choice.covariance]}"
-    return Outcome(scores, check, sentence, test.prior, diagnostics, choice)
+    return Outcome(
+        scores=scores,
+        check=check,
+        sentence=sentence,
+        prior=test.prior,
+        prior_fit=diagnostics,
+        choice=choice,
+    )
 
 
 def with_weights_checked(outcome: Outcome, model: FittedModel, contrast: Matrix) -> Outcome:

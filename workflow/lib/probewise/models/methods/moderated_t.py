@@ -25,4 +25,10 @@ class ModeratedT(Method[None]):
         check = with_published_weights(
             check_prior(diagnostics, test.prior), optimism(model, contrast)
         )
-        return Outcome(test.scores, check, sentence, test.prior, diagnostics)
+        return Outcome(
+            scores=test.scores,
+            check=check,
+            sentence=sentence,
+            prior=test.prior,
+            prior_fit=diagnostics,
+        )

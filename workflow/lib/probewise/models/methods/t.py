@@ -20,9 +20,9 @@ class OrdinaryT(Method[None]):
     def run(self, model: FittedModel, shared: None, contrast: Matrix, options: Options) -> Outcome:
         fit = model.estimate(contrast)
         return Outcome(
-            ordinary_t(fit, options.min_log2_fc),
-            with_published_weights(check_replication(fit), optimism(model, contrast)),
-            f"the ordinary {'F' if fit.rank else 't'}-test",
+            scores=ordinary_t(fit, options.min_log2_fc),
+            check=with_published_weights(check_replication(fit), optimism(model, contrast)),
+            sentence=f"the ordinary {'F' if fit.rank else 't'}-test",
         )
 
 
@@ -30,5 +30,9 @@ def check_replication(fit: LinearFit) -> Check:
     df = float(np.median(fit.df[fit.df > 0]))
     basis = f"Each variance rests on {df:g} degree{'' if df == 1 else 's'} of freedom"
     if df < ENOUGH_DF:
-        return Check(DOUBTFUL, f"{basis}, too few for the ordinary t to have much power.", df)
-    return Check(SOUND, f"{basis}, enough for the ordinary t.", df)
+        return Check(
+            verdict=DOUBTFUL,
+            sentence=f"{basis}, too few for the ordinary t to have much power.",
+            measure=df,
+        )
+    return Check(verdict=SOUND, sentence=f"{basis}, enough for the ordinary t.", measure=df)

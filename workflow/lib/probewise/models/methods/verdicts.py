@@ -30,25 +30,29 @@ class Check:
 
 def check_prior(fit: PriorFit, prior: Prior, choice: Choice | None = None) -> Check:
     if not prior.converged or (choice and not choice.converged):
-        return Check(FAILED, "The fit did not converge, so do not rely on this test.", fit.misfit)
+        return Check(
+            verdict=FAILED,
+            sentence="The fit did not converge, so do not rely on this test.",
+            measure=fit.misfit,
+        )
     inflation = (choice.inflation or 0) if choice and choice.covariance == "full" else 0
     if inflation > LARGEST_INFLATION:
         sentence = (
             "So many genes are regulated that the full covariance takes them for noise, and this "
             "test loses power; set tests.covariance to auto."
         )
-        return Check(FAILED, sentence, fit.misfit)
+        return Check(verdict=FAILED, sentence=sentence, measure=fit.misfit)
     if inflation > NOTABLE_INFLATION:
         sentence = (
             "The full covariance takes some real changes for noise, so this test is cautious."
         )
-        return Check(DOUBTFUL, sentence, fit.misfit)
+        return Check(verdict=DOUBTFUL, sentence=sentence, measure=fit.misfit)
     if choice and choice.breadth is not None and choice.breadth < BROAD:
         sentence = (
             "So many features differ that the mixture takes real changes for noise, so this test "
             "is cautious; set tests.covariance to auto."
         )
-        return Check(DOUBTFUL, sentence, fit.misfit)
+        return Check(verdict=DOUBTFUL, sentence=sentence, measure=fit.misfit)
     gap = f"they depart from it by {fit.misfit:.1%} at most"
     # A small study departs by chance alone, by about 1 / sqrt(features).
     allowed = MIXTURE_MISFIT if choice and choice.covariance == "mixture" else LARGEST_MISFIT
@@ -56,9 +60,11 @@ def check_prior(fit: PriorFit, prior: Prior, choice: Choice | None = None) -> Ch
         sentence = (
             f"The variances do not follow the prior well ({gap}), so p-values are approximate."
         )
-        return Check(DOUBTFUL, sentence, fit.misfit)
+        return Check(verdict=DOUBTFUL, sentence=sentence, measure=fit.misfit)
     lead = "The fit converged and the" if choice else "The"
-    return Check(SOUND, f"{lead} variances follow the prior ({gap}).", fit.misfit)
+    return Check(
+        verdict=SOUND, sentence=f"{lead} variances follow the prior ({gap}).", measure=fit.misfit
+    )
 
 
 def with_published_weights(check: Check, optimism: float) -> Check:
@@ -69,4 +75,4 @@ def with_published_weights(check: Check, optimism: float) -> Check:
         "The genes are correlated, which misleads the array weights: its squared errors should be "
         f"{optimism:.2f} times as large, so this test is too liberal here."
     )
-    return Check(DOUBTFUL, sentence, optimism, liberal=True)
+    return Check(verdict=DOUBTFUL, sentence=sentence, measure=optimism, liberal=True)

@@ -21,7 +21,7 @@ class ZTest(Method[None]):
         check = check_dispersion(dispersion(model.residuals, test.assumed_variance))
         check = with_published_weights(check, optimism(model, contrast))
         sentence = "a z-test on the genewise variance function (Fan et al. 2010)"
-        return Outcome(test.scores, check, sentence)
+        return Outcome(scores=test.scores, check=check, sentence=sentence)
 
 
 def check_dispersion(found: Dispersion) -> Check:
@@ -35,9 +35,9 @@ def check_dispersion(found: Dispersion) -> Check:
             "The z-test is too liberal here, so do not use its p-values: the variances of genes "
             f"of one intensity are {how} as it assumes."
         )
-        return Check(FAILED, sentence, found.spread, liberal=True)
+        return Check(verdict=FAILED, sentence=sentence, measure=found.spread, liberal=True)
     sentence = (
         f"Genes of one intensity share their variance ({found.spread:.2f} times the assumed "
         "dispersion), as the z-test needs."
     )
-    return Check(SOUND, sentence, found.spread)
+    return Check(verdict=SOUND, sentence=sentence, measure=found.spread)

@@ -70,7 +70,9 @@ def pool(probes: FittedModel, polished: Matrix) -> Pooled:
         for block in parallel.blocks(len(sets), members.shape[1] * arrays)
     ]
     parallel.each(step, tasks)
-    fit = fit_linear(LinearModel(values, model.design, model.array_weights))
+    fit = fit_linear(
+        LinearModel(values=values, design=model.design, array_weights=model.array_weights)
+    )
     require_variances(fit.varies)
     sizes = np.bincount(probes.sets, ~np.isnan(probes.intensity))
     scale = np.sqrt(size_factor(np.where(fit.varies, fit.variance, 0), sizes))

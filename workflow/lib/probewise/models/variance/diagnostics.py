@@ -47,7 +47,14 @@ def prior_fit(fit: LinearFit, intensity: Vector, prior: Prior) -> PriorFit:
     grid = np.linspace(x.min(), x.max(), 100)
     curve = np.array([grid, np.log2(prior.variance(grid))])
     points = np.array([x, np.log2(variance)])
-    return PriorFit(points, curve, edges, seen / len(used), expected / len(used), float(misfit))
+    return PriorFit(
+        points=points,
+        curve=curve,
+        edges=edges,
+        seen=seen / len(used),
+        expected=expected / len(used),
+        misfit=float(misfit),
+    )
 
 
 @dataclass(frozen=True)

@@ -203,7 +203,12 @@ def fit_prior(squares: Vector, df: Vector, intensity: Vector, knots: Vector) -> 
     )
     point = optimum.point
     return Prior(
-        knots, point[:-1], _prior_df(point), len(df), optimum.iterations, optimum.converged
+        knots=knots,
+        log_variance=point[:-1],
+        df=_prior_df(point),
+        features=len(df),
+        iterations=optimum.iterations,
+        converged=optimum.converged,
     )
 
 
@@ -241,11 +246,11 @@ def fit_prior_and_covariance(residuals: Matrix, intensity: Vector, knots: Vector
     covariance = spectral(np.exp, optimum.point[: d * d].reshape(d, d))
     scale = np.trace(covariance) / d
     return Prior(
-        knots,
-        optimum.point[d * d : -1] + np.log(scale),
-        _prior_df(optimum.point),
-        count,
-        optimum.iterations,
-        optimum.converged,
-        covariance / scale,
+        knots=knots,
+        log_variance=optimum.point[d * d : -1] + np.log(scale),
+        df=_prior_df(optimum.point),
+        features=count,
+        iterations=optimum.iterations,
+        converged=optimum.converged,
+        covariance=covariance / scale,
     )

@@ -125,7 +125,7 @@ def _intraclass_correlation(
         means[genes, arrays] = y.mean(axis=1)
         within[genes, arrays] = y.var(axis=1, ddof=1) * array_weights[arrays]
         of_mean[genes, arrays] = within[genes, arrays] / y.shape[1]
-    between = fit_linear(LinearModel(means, design, array_weights))
+    between = fit_linear(LinearModel(values=means, design=design, array_weights=array_weights))
     if not between.df.any():
         notes.warn("The correlation of replicate spots needs replicate arrays; it is taken as 0.")
         return 0.0

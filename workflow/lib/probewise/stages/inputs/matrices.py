@@ -100,10 +100,18 @@ def preprocess_matrix(
     origin = matrix.origin.otherwise(Origin.of_name(path))
     if source.probeset_column:
         study, probes = _summarized(matrix, source.probeset_column, samples, has_intensity, path)
-        return Preprocessed(study, probes, steps, raw, origin=origin)
+        return Preprocessed(
+            study=study, probes=probes, steps=steps, raw_quantiles=raw, origin=origin
+        )
     features = unique_features(matrix.identifiers, path)
-    study = Study(samples, features, values, matrix.annotation, has_intensity=has_intensity)
-    return Preprocessed(study, None, steps, raw, origin=origin)
+    study = Study(
+        samples=samples,
+        features=features,
+        values=values,
+        annotation=matrix.annotation,
+        has_intensity=has_intensity,
+    )
+    return Preprocessed(study=study, probes=None, steps=steps, raw_quantiles=raw, origin=origin)
 
 
 def _scale(matrix: Measurements, samples: list[str], declared: str, path: str) -> str:
@@ -137,6 +145,18 @@ def _summarized(
     )
     summaries = summarize_sets(matrix.values, sets)
     return (
-        Study(samples, features, summaries, annotation, has_intensity=has_intensity),
-        Study(samples, names, matrix.values, has_intensity=has_intensity, sets=sets),
+        Study(
+            samples=samples,
+            features=features,
+            values=summaries,
+            annotation=annotation,
+            has_intensity=has_intensity,
+        ),
+        Study(
+            samples=samples,
+            features=names,
+            values=matrix.values,
+            has_intensity=has_intensity,
+            sets=sets,
+        ),
     )

@@ -61,7 +61,13 @@ class CelSpreader(Spreader[CelBatch]):
             if batch.levels:
                 total, count = total + batch.levels[0], count + batch.levels[1]
             seen.append(
-                CelBatch(batch.files, batch.problems, np.empty((0, 0)), None, batch.fingerprints)
+                CelBatch(
+                    files=batch.files,
+                    problems=batch.problems,
+                    probes=np.empty((0, 0)),
+                    chip=None,
+                    fingerprints=batch.fingerprints,
+                )
             )
         check_batches(seen)
         return total / max(count, 1)

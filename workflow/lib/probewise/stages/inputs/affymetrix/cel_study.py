@@ -75,9 +75,18 @@ def read_batch(files: Sequence[Source], layout: Layout, steps: Steps) -> CelBatc
     results, problems = try_each(read, range(len(files)), carry_passing=False)
     names = [str(file) for file in files]
     if problems:
-        return CelBatch(names, problems, np.empty((0, 0)))
+        return CelBatch(files=names, problems=problems, probes=np.empty((0, 0)))
     chips, fingerprints, raw = map(list, zip(*results.values(), strict=True))
-    return CelBatch(names, [], probes, chips[0], fingerprints, raw, signals, negatives)
+    return CelBatch(
+        files=names,
+        problems=[],
+        probes=probes,
+        chip=chips[0],
+        fingerprints=fingerprints,
+        raw_quantiles=raw,
+        mas5=signals,
+        negatives=negatives,
+    )
 
 
 def assemble(
@@ -118,9 +127,13 @@ def assemble(
         warn_if_incomparable(summaries, samples, steps.normalize, ratios=False)
     numbers = places_in_groups(layout.sets) + 1
     positions = layout.positions(chip).astype(float)
-    probes = Study(samples, numbers, values, positions=positions, sets=layout.sets)
-    study = Study(samples, layout.probesets, summaries, layout.annotation)
-    return Preprocessed(study, probes, steps, np.vstack(raw))
+    probes = Study(
+        samples=samples, features=numbers, values=values, positions=positions, sets=layout.sets
+    )
+    study = Study(
+        samples=samples, features=layout.probesets, values=summaries, annotation=layout.annotation
+    )
+    return Preprocessed(study=study, probes=probes, steps=steps, raw_quantiles=np.vstack(raw))
 
 
 class Affymetrix(InputKind[Layout, CelBatch]):

@@ -59,7 +59,9 @@ class CelFiles(Finder):
             return [*layout.probesets, *filter(None, next(others, []))]
 
         found = f"{counted(len(paths), 'Affymetrix CEL file')} of type {chip}"
-        draft = Draft(found, source, sheet_of_files(paths, "group"), features)
+        draft = Draft(
+            found=found, source=source, sheet=sheet_of_files(paths, "group"), features=features
+        )
         if not layouts:
             draft.to_do.append(
                 "In config/config.yaml, set input.layout to the CDF, PGF, probe table or "

@@ -143,9 +143,9 @@ class MatrixFiles(Finder):
         else:
             return None
         draft = Draft(
-            f"a matrix of {counted(len(samples), 'sample')}{remark}, {path.name}",
-            {"format": name, "path": str(path)},
-            sheet_of_samples(samples, traits),
+            found=f"a matrix of {counted(len(samples), 'sample')}{remark}, {path.name}",
+            source={"format": name, "path": str(path)},
+            sheet=sheet_of_samples(samples, traits),
             features=list,
             origin=Origin.of_name(path),
         )

@@ -83,10 +83,10 @@ class Profiles(Finder):
                 source.setdefault("controls", str(controls))
         where = counted(len(beside), "file") if together else path.name
         return Draft(
-            f"an Illumina profile of {counted(len(arrays), 'array')}, {where}",
-            source,
-            sheet_of_samples(arrays),
-            lambda: list(profiles[path].table.text(0)),
+            found=f"an Illumina profile of {counted(len(arrays), 'array')}, {where}",
+            source=source,
+            sheet=sheet_of_samples(arrays),
+            features=lambda: list(profiles[path].table.text(0)),
             also_used=beside if together else [],
             origin=Origin.of_name(path),
         )

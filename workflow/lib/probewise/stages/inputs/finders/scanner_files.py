@@ -70,7 +70,13 @@ class ArrayTables(Finder):
             f"In config/config.yaml, name the signal in input.columns: one of {listed(numeric)}."
         )
         source = {"format": name, "columns": {}}
-        return Draft(f"{count} tables", source, sheet_of_files(paths, "group"), list, [to_do])
+        return Draft(
+            found=f"{count} tables",
+            source=source,
+            sheet=sheet_of_files(paths, "group"),
+            features=list,
+            to_do=[to_do],
+        )
 
 
 def _draft(
@@ -85,7 +91,12 @@ def _draft(
 
     found = counted(len(paths), f"{'two' if two else 'one'}-colour {noun}")
     sheet = sheet_of_files(paths, *(("cy3", "cy5") if two else ("group",)))
-    return Draft(found, source | ({"columns": columns} if columns else {}), sheet, features)
+    return Draft(
+        found=found,
+        source=source | ({"columns": columns} if columns else {}),
+        sheet=sheet,
+        features=features,
+    )
 
 
 def _guess_columns(names: tuple[str, ...]) -> dict[str, str]:

@@ -104,7 +104,7 @@ def assemble(
         else:
             normalize_logs(values, steps.normalize)
         _check_one_colour(values, arrays[0], samples)
-        described = [Description(array.signal.meaning) for array in arrays]
+        described = [Description(processing=array.signal.meaning) for array in arrays]
         has_intensity = settle_columns(values, samples, source.ratios, described, steps, FILES)
     else:
         intensities = np.column_stack([a.intensity for a in arrays if a.intensity is not None])
@@ -127,10 +127,20 @@ def assemble(
     if flagged := int((weights == 0).sum()):
         notes.tell(f"{flagged:,} of {weights.size:,} values are flagged and have weight 0.")
     spot_weights = None if (weights == 1).all() else weights
-    layers = intensities, spot_weights, has_intensity, spots.positions
-    study = Study(samples.names, spots.features, values, spots.annotation, *layers)
+    study = Study(
+        samples=samples.names,
+        features=spots.features,
+        values=values,
+        annotation=spots.annotation,
+        intensities=intensities,
+        spot_weights=spot_weights,
+        has_intensity=has_intensity,
+        positions=spots.positions,
+    )
     raw = np.array([array.raw_quantiles for array in arrays])
-    return Preprocessed(study, None, steps, raw, spots.controls)
+    return Preprocessed(
+        study=study, probes=None, steps=steps, raw_quantiles=raw, controls=spots.controls
+    )
 
 
 def _check_one_colour(values: Matrix, array: Array, samples: Samples) -> None:

@@ -73,8 +73,19 @@ def preprocess_array(
     if len(logs) == 2:
         values, intensity, raw_values = logs[0] - logs[1], logs.mean(axis=0), raw[0] - raw[1]
         values = _within_array(values, intensity, scan, steps.normalize, file)
-    measured = values, intensity, scan.weights, quantiles(raw_values)
-    return Array(file, fingerprint(ordered), steps, *measured, unlogged, scan.signal, scale, sample)
+    return Array(
+        file=file,
+        fingerprint=fingerprint(ordered),
+        steps=steps,
+        values=values,
+        intensity=intensity,
+        weights=scan.weights,
+        raw_quantiles=quantiles(raw_values),
+        unlogged=unlogged,
+        signal=scan.signal,
+        scale=scale,
+        sample=sample,
+    )
 
 
 def _scale(sample: Matrix, signal: Signal, declared: str, file: str) -> str:
