@@ -4,13 +4,17 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # The workers fill the cores, where the idle threads of BLAS would only spin.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test lint format reproduce league bench bench-scale test-cluster
+.PHONY: demo test lint format check reproduce league bench bench-scale test-cluster
 
 demo: .venv/ready
 	$(BIN)/probewise run demo
 
 test: .venv/ready-dev
 	$(PYTEST)
+
+check: lint
+	$(PYTEST) --quiet tests/formats tests/models tests/test_*.py tests/workflow/test_designs.py \
+		--ignore-glob '*damage.py'
 
 lint: .venv/ready-dev
 	$(BIN)/ruff check .
