@@ -71,9 +71,9 @@ class InputKind(ABC, Generic[Shared, Batch]):
     own_steps: tuple[str, ...] = ()
     """The choices of preprocess that it offers, of those that not every kind does."""
 
-    def __init__(self, finder: Finder) -> None:
+    def __init__(self, finder: Finder | None = None) -> None:
         self.finder = finder
-        """How `probewise init` recognises this kind's files, and what it drafts for them."""
+        """How `probewise init` recognises this kind's files and drafts for them, if it does."""
 
     def conflicts(self, source: InputSettings, preprocess: PreprocessSettings) -> list[str]:
         """Return what else is wrong with these settings for this kind."""

@@ -29,7 +29,7 @@ INPUTS: dict[str, InputKind[Any, Any]] = {
     "matrix": Matrices(MatrixFiles(), read_any_matrix),
     "geo": Matrices(GeoFiles(), read_geo),
 }
-FINDERS = {name: kind.finder for name, kind in INPUTS.items()}
+FINDERS = {name: kind.finder for name, kind in INPUTS.items() if kind.finder}
 _NOT_FOR_ALL = {
     "neqc": "preprocess.background: neqc needs Illumina arrays. Set input.format to illumina.",
     "mas5": "preprocess.summarize: mas5 needs Affymetrix CEL files.",
