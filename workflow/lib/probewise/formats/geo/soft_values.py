@@ -203,11 +203,10 @@ def _joined(samples: list[Entity], path: Source) -> tuple[Labels, Matrix]:
     for place, (rows, column) in enumerate(columns):
         values[rows, place] = column
     if missing := int(np.isnan(values).sum()):
-        absent = values.size - given
-        notes.tell(
-            f"{path}: {counted(missing, 'missing value')} of {values.size:,}."
-            + f" {absent:,} of them are rows that a sample's table lacks." * (absent > 0)
-        )
+        note = f"{path}: {counted(missing, 'missing value')} of {values.size:,}."
+        if (absent := values.size - given) > 0:
+            note += f" {absent:,} of them are rows that a sample's table lacks."
+        notes.tell(note)
     return labels(identifiers), values
 
 

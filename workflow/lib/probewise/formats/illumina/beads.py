@@ -60,7 +60,9 @@ def _homes(profiles: list[Profile], samples: list[str]) -> list[tuple[int, int]]
     """Return each sample's profile, and its place among that profile's arrays."""
     homes, problems = [], []
     arrays = [array for profile in profiles for array in profile.arrays]
-    where = profiles[0].table.path + " and the files beside it" * (len(profiles) > 1)
+    where = profiles[0].table.path
+    if len(profiles) > 1:
+        where += " and the files beside it"
     for sample in samples:
         places = enumerate(profile.place_of(sample) for profile in profiles)
         found = [(home, place) for home, place in places if place is not None]

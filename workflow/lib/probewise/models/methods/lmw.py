@@ -83,7 +83,8 @@ def outcome_of(
     test, choice = fits.evidence, fits.choice
     diagnostics = prior_fit(test.fit, intensity, test.prior)
     check = check_prior(diagnostics, test.prior, choice)
-    sentence = "the F form of " * bool(test.fit.rank) + named + robust_clause(options)
+    sentence = f"the F form of {named}" if test.fit.rank else named
+    sentence += robust_clause(options)
     sentence += f", with {_COVARIANCE[fits.estimate.choice.covariance]}"
     if test is not fits.estimate:
         sentence += f", and for the p-values also {_COVARIANCE[choice.covariance]}"

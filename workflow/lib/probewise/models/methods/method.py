@@ -85,4 +85,6 @@ class Method(ABC, Generic[Shared]):
 
 
 def robust_clause(options: Options) -> str:
-    return ", with a prior robust to outlying variances (Phipson et al. 2016)" * options.robust
+    if not options.robust:
+        return ""
+    return ", with a prior robust to outlying variances (Phipson et al. 2016)"

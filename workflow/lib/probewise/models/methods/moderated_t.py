@@ -19,9 +19,9 @@ class ModeratedT(Method[None]):
         )
         diagnostics = prior_fit(fit, model.intensity, test.prior)
         sentence = f"the moderated {'F' if fit.rank else 't'} (Smyth 2004)"
-        sentence += ", with a prior variance that follows intensity" * trend + robust_clause(
-            options
-        )
+        if trend:
+            sentence += ", with a prior variance that follows intensity"
+        sentence += robust_clause(options)
         check = with_published_weights(
             check_prior(diagnostics, test.prior), optimism(model, contrast)
         )

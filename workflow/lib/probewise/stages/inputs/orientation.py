@@ -93,12 +93,17 @@ def _denominators(
 ) -> list[str]:
     if "reference" in ratio:
         references, reason, sure = _references(dyes, channels, where)
-        (notes.tell if sure else notes.warn)(
+        taken = (
             f"{where}: the reference of the ratios was taken to be "
             f"{listed(dict.fromkeys(references))}, {reason}."
-            + ' If that is wrong, every sign is: put the word "reference" in the right target\'s'
-            " name in the sample sheet." * (not sure)
         )
+        if sure:
+            notes.tell(taken)
+        else:
+            notes.warn(
+                f'{taken} If that is wrong, every sign is: put the word "reference" in the right '
+                "target's name in the sample sheet."
+            )
         if ratio == "test_over_reference":
             return references
         return [pair[pair[0] == above] for pair, above in zip(dyes, references, strict=True)]

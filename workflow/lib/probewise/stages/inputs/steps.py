@@ -93,7 +93,7 @@ def keep_positive(values: Matrix, steps: Steps) -> None:
     if lost := drop_nonpositive(values):
         notes.warn(
             f"{counted(lost, 'value')} of zero or less have no log and became missing."
-            + KEEP_NONPOSITIVE * (steps.background == "none")
+            + (KEEP_NONPOSITIVE if steps.background == "none" else "")
         )
 
 

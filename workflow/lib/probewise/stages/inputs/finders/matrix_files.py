@@ -108,7 +108,7 @@ def _one_study(lines: SampleLines) -> tuple[list[str], list[str]]:
     def each(label: str) -> dict[str, str]:
         return dict(zip(lines.samples, map(" ".join, lines.of_each(label)), strict=True))
 
-    samples = leave_out({s: "without values" * bool(c) for s, c in each(LACKS_VALUES).items()})
+    samples = leave_out({s: "without values" if c else "" for s, c in each(LACKS_VALUES).items()})
     assays = zip(samples, (array.assay for array in lines.describe_arrays(samples)), strict=True)
     samples = leave_out(
         {s: f"of {a.name}, which are not RNA on arrays" if a else "" for s, a in assays}

@@ -118,11 +118,11 @@ def assemble(
     # Spots that no file gives a value, such as NimbleGen's controls, are counted later.
     if unlogged or gaps[~gaps.all(axis=1)].any():
         missing = int(gaps.sum())
+        could_be_kept = unlogged > 0 and intensities is None and has_intensity
         notes.warn(
             f"{counted(missing, 'value')} of {values.size:,} are missing; "
             f"{unlogged:,} of them had a signal of zero or less."
-            + KEEP_NONPOSITIVE
-            * (unlogged > 0 and intensities is None and has_intensity)
+            + (KEEP_NONPOSITIVE if could_be_kept else "")
         )
     if flagged := int((weights == 0).sum()):
         notes.tell(f"{flagged:,} of {weights.size:,} values are flagged and have weight 0.")
