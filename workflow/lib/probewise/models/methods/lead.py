@@ -56,8 +56,9 @@ def trust(lead: Outcome) -> str:
     record = record if lead.measured else _UNMEASURED
     if _has_ambiguous_calls(lead):
         return (
-            "These groups differ in a way that replicates differ too. Tissues do, but so would an "
-            f"unrecorded batch or subtype, so check that there is none. {record}"
+            "These changes do not stand apart from the patterns in which replicates vary. That is "
+            "usual for real differences, but an unrecorded batch or subtype looks the same, so "
+            f"check that there is none. {record}"
         )
     return f"{record} No test can tell a group from a batch that coincides with it."
 
