@@ -16,15 +16,14 @@ from typing import Any
 import numpy as np
 
 import probewise as pw
+from data_folder import DATA
 from probewise.config.settings import PreprocessSettings
 from probewise.core import parallel
 from probewise.formats.scanners.spots import Scan, Spots
 from probewise.stages.inputs.spotted.scanner_study import preprocess_array
 from probewise.stages.job import peak_mb
 
-LATIN_SQUARE = (
-    Path(os.environ.get("PROBEWISE_TEST_DATA", "../shared/data")).resolve() / "latin-square"
-)
+LATIN_SQUARE = DATA / "latin-square"
 LAYOUT = LATIN_SQUARE / "HG-U95Av2_probe_tab.gz"
 MOST_RUNS, SECONDS_PER_SIDE, PATIENCE = 7, 15, 60
 

@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from data_folder import require_studies
 from probewise.compare import league
 from probewise.compare.league import CONTRAST, Arrays, Calls
 from probewise.compare.rankings import Ranking, rank_by_all
@@ -18,7 +19,7 @@ from probewise.core.arrays import Mask, Vector
 from probewise.models.methods.method import Options
 from probewise.models.scores import NOMINAL, Scores
 from real_differences import designs, replication, transplants
-from studies import DATA, load
+from studies import load
 from tabulation import SEED, header, on_all_cores, rates, row, shown
 
 DRAWS, POOR_DRAWS = 32, 48
@@ -135,8 +136,7 @@ def pairs() -> None:
 
 
 if __name__ == "__main__":
-    if not DATA.is_dir():
-        sys.exit("The league needs the real studies: set PROBEWISE_TEST_DATA.")
+    require_studies()
     logging.getLogger("probewise").setLevel(logging.ERROR)
     parts = {
         part.__name__: part

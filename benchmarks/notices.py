@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from data_folder import DATA, require_studies
 from probewise.compare.league import POOR_NOISE, two_groups
 from probewise.core.arrays import Index, Matrix
 from probewise.models.linear.least_squares import LinearModel
 from probewise.models.quality.poor_arrays import poor_arrays, relative_noise
 from probewise.models.quality.related_arrays import related_arrays
-from studies import DATA
 
 SEED, DRAWS, SIZES = 1, 40, (3, 4, 6)
 STUDIES = {
@@ -64,4 +64,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    require_studies()
     main()

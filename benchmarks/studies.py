@@ -1,12 +1,11 @@
 """The real studies under PROBEWISE_TEST_DATA, as the league needs them."""
 
-import os
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 
+from data_folder import DATA
 from probewise.compare.league import Arrays
 from probewise.compare.replication import TwoGroups
 from probewise.compare.roc import read_truth
@@ -17,7 +16,6 @@ from probewise.stages.inputs import INPUTS
 from probewise.stages.normalize import gather
 from probewise.stages.plan import make_plan
 
-DATA = Path(os.environ.get("PROBEWISE_TEST_DATA", "../shared/data")).resolve()
 _MATRIX = {"samples": "samples.tsv", "input": {"format": "matrix", "path": "values.tsv.gz"}}
 
 

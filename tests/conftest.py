@@ -4,8 +4,6 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from support import ROOT
-
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -20,10 +18,10 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def data():
     """The folder of real studies, which is not part of the project."""
-    folder = Path(os.environ.get("PROBEWISE_TEST_DATA", ROOT / "../shared/data")).resolve()
-    if not (folder / "latin-square").is_dir():
-        pytest.skip("no real studies here: set PROBEWISE_TEST_DATA")
-    return folder
+    folder = os.environ.get("PROBEWISE_TEST_DATA")
+    if not (folder and Path(folder, "latin-square").is_dir()):
+        pytest.skip("no real studies: set PROBEWISE_TEST_DATA (docs/validation-data.md)")
+    return Path(folder).resolve()
 
 
 @pytest.fixture
