@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint format reproduce league bench bench-scale test-cluster
+.PHONY: demo docs test lint format reproduce league bench bench-scale test-cluster
 
 demo: .venv/ready
 	$(BIN)/probewise run demo
@@ -22,11 +22,16 @@ format: .venv/ready-dev
 	$(BIN)/ruff format .
 	$(BIN)/snakefmt Snakefile workflow/Snakefile workflow/rules
 
+# Any warning, such as a link that leads nowhere, is an error.
+docs: .venv/ready-docs
+	$(BIN)/sphinx-build --quiet --fresh-env --nitpicky --fail-on-warning --conf-dir docs . build/docs
+	@echo "Open build/docs/index.html"
+
 REPLICATES ?= quick
 reproduce: .venv/ready
 	$(BIN)/probewise run reproduce --quiet rules --config 'reproduce={replicates: $(REPLICATES)}'
 
-# Needs the real studies: see docs/validation.md.
+# Needs the real studies: see docs/validation-data.md.
 league: .venv/ready
 	$(BIN)/python benchmarks/league.py
 
@@ -52,4 +57,8 @@ test-cluster: .venv/ready-dev
 
 .venv/ready-dev: .venv/ready envs/requirements-dev.txt
 	$(INSTALL) -r envs/requirements-dev.txt
+	touch $@
+
+.venv/ready-docs: .venv/ready envs/requirements-docs.txt
+	$(INSTALL) -r envs/requirements-docs.txt
 	touch $@

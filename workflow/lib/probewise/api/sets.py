@@ -25,6 +25,8 @@ from probewise.models.linear.least_squares import observed
 
 @dataclass(frozen=True)
 class TestedSets:
+    """One contrast, tested for every gene set."""
+
     table: pd.DataFrame
     """size, direction, correlation, p_value and fdr, by set, in input order."""
     matched: int

@@ -27,6 +27,8 @@ from probewise.models.variance.prior import Prior
 
 @dataclass(frozen=True)
 class Tested:
+    """One contrast, tested for every feature."""
+
     table: pd.DataFrame
     """log2_fc, mean_intensity, statistic, p_value and fdr, by feature, in input order.
 

@@ -22,6 +22,8 @@ _LARGEST_RUN_SIZE = 30
 
 @dataclass(frozen=True)
 class ArrayWeights:
+    """The arrays' weights, and how their fit went."""
+
     weights: Vector
     """One weight per array, with geometric mean 1 over the arrays, or over the levels of `by`."""
     method: str

@@ -25,7 +25,8 @@ _UNMEASURED = (
 def leading_test(checks: dict[str, Check]) -> tuple[str, str]:
     """Return the first test of the table among those with the best verdict, and the reason.
 
-    A test that is too liberal leads only if all are. The number of calls plays no part.
+    A failed test comes last, and a too liberal one after any other that has not failed. The number
+    of calls plays no part.
     """
     order = [name for name in METHODS if name in checks]
 
