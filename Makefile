@@ -1,14 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# The workers fill the cores, where the idle threads of BLAS would only spin.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo docs test lint format reproduce league bench bench-scale test-cluster
+.PHONY: demo docs test lint format check reproduce league bench bench-scale test-cluster
 
 demo: .venv/ready
 	$(BIN)/probewise run demo
 
 test: .venv/ready-dev
-	$(BIN)/pytest -n auto --dist loadfile
+	$(PYTEST)
+
+check: lint
+	$(PYTEST) --quiet tests/formats tests/models tests/test_*.py tests/workflow/test_designs.py \
+		--ignore-glob '*damage.py'
 
 lint: .venv/ready-dev
 	$(BIN)/ruff check .
@@ -16,6 +22,7 @@ lint: .venv/ready-dev
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow/Snakefile workflow/rules
 	$(BIN)/snakemake --lint
+	$(BIN)/python .ci/lint_javascript.py
 
 format: .venv/ready-dev
 	$(BIN)/ruff check --fix-only --quiet .

@@ -21,6 +21,8 @@ _SWEEPS = 15
 
 @dataclass(frozen=True)
 class Classes:
+    """Classes of features by their variance, each with its covariance between arrays."""
+
     centres: Vector
     covariances: Matrix
     """Classes x d x d: Sigma_A of each."""
@@ -85,4 +87,6 @@ def fit_classes(
     prior = fit_prior(squares, df, intensity[sample], knots)
     if robust:
         prior = robust_about_curve(prior, squares, df, intensity[sample])
-    return Classes(centres, np.linalg.inv(precisions), prior, sample)
+    return Classes(
+        centres=centres, covariances=np.linalg.inv(precisions), prior=prior, sample=sample
+    )

@@ -28,6 +28,8 @@ from probewise.models.variance.prior import choose_knots, fit_prior, require_var
 
 @dataclass(frozen=True)
 class Pooled:
+    """Each probe set's summary of its probes."""
+
     values: Matrix
     """Sets x arrays, each row divided by its `scale`."""
     scale: Vector
@@ -59,8 +61,8 @@ def pool(probes: FittedModel, polished: Matrix) -> Pooled:
         residuals -= row_means(residuals.reshape(-1, arrays)).reshape(*members.shape, 1)
         precision = ~np.isnan(residuals) / sd[members][:, :, None]
         precision *= 1 if spots is None else np.sqrt(spots)
-        pull = np.clip(np.nan_to_num(residuals) * precision, -HUBER_CLIP, HUBER_CLIP)
-        values[sets] += ratio(pull.sum(axis=1), precision.sum(axis=1), 0.0)
+        huber_psi = np.clip(np.nan_to_num(residuals) * precision, -HUBER_CLIP, HUBER_CLIP)
+        values[sets] += ratio(huber_psi.sum(axis=1), precision.sum(axis=1), 0.0)
 
     tasks = [
         (sets[block], members[block])
@@ -68,7 +70,9 @@ def pool(probes: FittedModel, polished: Matrix) -> Pooled:
         for block in parallel.blocks(len(sets), members.shape[1] * arrays)
     ]
     parallel.each(step, tasks)
-    fit = fit_linear(LinearModel(values, model.design, model.array_weights))
+    fit = fit_linear(
+        LinearModel(values=values, design=model.design, array_weights=model.array_weights)
+    )
     require_variances(fit.varies)
     sizes = np.bincount(probes.sets, ~np.isnan(probes.intensity))
     scale = np.sqrt(size_factor(np.where(fit.varies, fit.variance, 0), sizes))

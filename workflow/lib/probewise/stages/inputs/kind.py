@@ -35,6 +35,8 @@ class Samples:
 
 @dataclass(frozen=True)
 class Checked(Generic[Shared]):
+    """What `InputKind.check` found, for the jobs that read and assemble."""
+
     shared: Shared | None = None
     """What all arrays have in common, such as a parsed layout."""
     chip: Chip | None = None
@@ -69,9 +71,9 @@ class InputKind(ABC, Generic[Shared, Batch]):
     own_steps: tuple[str, ...] = ()
     """The choices of preprocess that it offers, of those that not every kind does."""
 
-    def __init__(self, finder: Finder) -> None:
+    def __init__(self, finder: Finder | None = None) -> None:
         self.finder = finder
-        """How `probewise init` recognises this kind's files, and what it drafts for them."""
+        """How `probewise init` recognises this kind's files and drafts for them, if it does."""
 
     def conflicts(self, source: InputSettings, preprocess: PreprocessSettings) -> list[str]:
         """Return what else is wrong with these settings for this kind."""
