@@ -184,7 +184,7 @@ properties:
         enum: [reml, gene_by_gene, equal]
         default: reml
       prior_genes:
-        description: The strength of the pull towards equal weights, in features.
+        description: The strength of the shrinkage towards equal weights, in features.
         type: number
         minimum: 0
         default: 10
@@ -210,13 +210,13 @@ properties:
     default: {}
     properties:
       methods:
-        description: Any of pooled_lmw, plw, lmw, moderated_t, z_test and t, or auto for all that the data allow.
+        description: A test or a list of tests, or auto for all that the data allow.
         default: auto
         if: {type: array}
         then:
           minItems: 1
-          items: {enum: [pooled_lmw, plw, lmw, moderated_t, z_test, t]}
-        else: {enum: [auto, pooled_lmw, plw, lmw, moderated_t, z_test, t]}
+          items: {enum: &methods [auto, pooled_lmw, plw, lmw, moderated_t, z_test, t]}
+        else: {enum: *methods}
       covariance:
         description: For pooled_lmw, plw and lmw, the covariance between arrays. The published method is full.
         enum: [auto, mixture, guarded_weights, full, array_weights]

@@ -55,15 +55,23 @@ class Arrays:
 def fitted(arrays: Arrays, design: Matrix) -> FittedModel:
     """Fit what the workflow fits before any test, with its default settings."""
     samples, values = list(map(str, range(len(design)))), arrays.summaries()
-    study = Study(samples, np.arange(len(values)), values, has_intensity=arrays.has_intensity)
+    study = Study(
+        samples=samples,
+        features=np.arange(len(values)),
+        values=values,
+        has_intensity=arrays.has_intensity,
+    )
     probes = None
     if arrays.sets is not None:
-        probes = Study(samples, arrays.sets, arrays.values, sets=arrays.sets)
+        probes = Study(
+            samples=samples, features=arrays.sets, values=arrays.values, sets=arrays.sets
+        )
     model, _ = fit_model(study_model(study, probes, design), Estimation())
     return replace(model, variance=across_arrays(model.linear, model.covariate, bandwidth=1.0))
 
 
 def two_groups(first: int, second: int) -> Matrix:
+    """Return the design of two groups of these sizes: an intercept and their difference."""
     return np.c_[np.ones(first + second), np.arange(first + second) >= first]
 
 
@@ -152,6 +160,7 @@ def count_calls(tests: dict[str, Scores], truth: Mask) -> dict[str, tuple[int, i
 
 
 def tally(runs: Iterable[dict[str, tuple[int, int, int]]]) -> dict[str, Calls]:
+    """Gather each test's counts of calls over the runs."""
     runs = list(runs)
     return {name: Calls(*np.transpose([run[name] for run in runs])) for name in runs[0]}
 

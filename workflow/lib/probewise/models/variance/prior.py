@@ -128,13 +128,15 @@ class _Likelihood:
             log_s = bins.at_points(log_scale)
             s = np.exp(log_s)
             excess, share = np.log1p(squares / s), squares / (s + squares)
-            pull = (m + df) * share
-            scatter = 0.0 if whitened is None else (whitened.T * (pull / squares)) @ whitened
+            weighted_squares = (m + df) * share
+            scatter: float | Matrix = 0.0
+            if whitened is not None:
+                scatter = (whitened.T * (weighted_squares / squares)) @ whitened
             return (
                 -(df @ log_s + (m + df) @ excess) / 2,
                 excess.sum(),
-                bins.sums(pull - df) / 2,
-                np.bincount(bins.left, pull * (1 - share), _GRID) / 2,
+                bins.sums(weighted_squares - df) / 2,
+                np.bincount(bins.left, weighted_squares * (1 - share), _GRID) / 2,
                 np.bincount(bins.left, share, _GRID) / 2,
                 scatter,
             )
@@ -201,7 +203,12 @@ def fit_prior(squares: Vector, df: Vector, intensity: Vector, knots: Vector) -> 
     )
     point = optimum.point
     return Prior(
-        knots, point[:-1], _prior_df(point), len(df), optimum.iterations, optimum.converged
+        knots=knots,
+        log_variance=point[:-1],
+        df=_prior_df(point),
+        features=len(df),
+        iterations=optimum.iterations,
+        converged=optimum.converged,
     )
 
 
@@ -239,11 +246,11 @@ def fit_prior_and_covariance(residuals: Matrix, intensity: Vector, knots: Vector
     covariance = spectral(np.exp, optimum.point[: d * d].reshape(d, d))
     scale = np.trace(covariance) / d
     return Prior(
-        knots,
-        optimum.point[d * d : -1] + np.log(scale),
-        _prior_df(optimum.point),
-        count,
-        optimum.iterations,
-        optimum.converged,
-        covariance / scale,
+        knots=knots,
+        log_variance=optimum.point[d * d : -1] + np.log(scale),
+        df=_prior_df(optimum.point),
+        features=count,
+        iterations=optimum.iterations,
+        converged=optimum.converged,
+        covariance=covariance / scale,
     )
