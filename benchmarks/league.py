@@ -58,7 +58,7 @@ def broad() -> None:
     header(
         "Real contrasts with thousands of changes.",
         "study",
-        "lead's calls",
+        "the default's calls",
         "limma's",
         "slope of fold changes",
     )
