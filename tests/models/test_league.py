@@ -11,6 +11,8 @@ from probewise.models.methods.method import Options
 from probewise.simulate.tissue import tissue
 from support.studies import features, probes
 
+pytestmark = pytest.mark.slow
+
 TISSUE = Arrays(tissue(np.random.default_rng(1), 3000, 24))
 
 

@@ -8,6 +8,8 @@ from probewise.models.quality.relabelling import Fit, relabel
 from support.labels import LAYOUTS, add_effect, exchanged, factorial, swaps
 from support.studies import features
 
+pytestmark = pytest.mark.slow
+
 
 def distinct(rng, groups, count=400, **options):
     y = features(rng, groups, **options)
