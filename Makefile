@@ -13,8 +13,8 @@ test: .venv/ready-dev
 	$(PYTEST)
 
 check: lint
-	$(PYTEST) --quiet tests/formats tests/models tests/test_*.py tests/workflow/test_designs.py \
-		--ignore-glob '*damage.py'
+	$(PYTEST) --quiet -m 'not slow' \
+		tests/formats tests/models tests/test_*.py tests/workflow/test_designs.py
 
 lint: .venv/ready-dev
 	$(BIN)/ruff check .

@@ -97,7 +97,7 @@ FORMATS = COUNTED | {
     ),
 }
 
-pytestmark = pytest.mark.usefixtures("folder")
+pytestmark = [pytest.mark.usefixtures("folder"), pytest.mark.slow]
 
 
 @pytest.mark.parametrize("name", FORMATS)

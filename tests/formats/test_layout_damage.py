@@ -46,7 +46,7 @@ CASES = {
     "zip": ("toy", {"toy": files.zipped(PACKAGE)}),
 } | {name: (name, LIBRARY) for name in LIBRARY}
 
-pytestmark = pytest.mark.usefixtures("folder")
+pytestmark = [pytest.mark.usefixtures("folder"), pytest.mark.slow]
 
 
 def read(name, change):

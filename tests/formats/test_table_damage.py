@@ -20,7 +20,7 @@ from support import layout_files as packed
 from support import table_files as files
 from support.damage import DAMAGE, damaged
 
-pytestmark = pytest.mark.usefixtures("folder")
+pytestmark = [pytest.mark.usefixtures("folder"), pytest.mark.slow]
 
 VALUES = pd.DataFrame({"a": [70.5, 91, 300], "b": [80, 75.5, 410]}, ["x", "y", "z"])
 GENES = pd.DataFrame({"ID": VALUES.index, "gene_assignment": "NM_1 // A // a // 1p // 7"})

@@ -9,6 +9,7 @@ from support.studies import features, probes, two_groups
 
 
 @pytest.mark.parametrize("regulated", [0.02, 0.3])
+@pytest.mark.slow
 def test_the_realised_fdr_stays_near_the_nominal(regulated):
     rng, design, shares = np.random.default_rng(1), two_groups(4), []
     for _ in range(8):

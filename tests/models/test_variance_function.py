@@ -82,6 +82,7 @@ def test_treatments_do_not_pass_for_correlation():
 
 
 @pytest.mark.parametrize(("spots", "rho"), [(3, 0), (3, 0.6), (2, 0.6)])
+@pytest.mark.slow
 def test_each_validation_test_rejects_about_five_percent_of_sound_arrays(spots, rho):
     rng = np.random.default_rng(6)
     tests = [
