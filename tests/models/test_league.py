@@ -65,7 +65,7 @@ def test_pooling_beats_the_median_polish_where_probes_err_on_their_own():
 
 
 @pytest.mark.parametrize(
-    ("odd", "taken"), [("resembles the others", "equal_weights"), ("noisy", "guarded_weights")]
+    ("odd", "taken"), [("resembles the others", "equal_weights"), ("noisy", "mixture")]
 )
 def test_weights_are_not_trusted_to_sharpen_a_difference_that_replicates_show_too(odd, taken):
     rng, design = np.random.default_rng(6), two_groups(4, 4)

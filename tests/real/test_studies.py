@@ -148,7 +148,13 @@ def test_lmw_keeps_its_power_under_heavy_regulation(data, folder, study, name):
     )
     moderated = pw.moderated_t(study.values, study.design, contrast, weights=weights).table
     result = pw.lmw(study.values, study.design, contrast)
-    assert (result.table.fdr <= 0.05).sum() >= 0.8 * (moderated.fdr <= 0.05).sum()
+    # Most of the moderated t's calls on Golden Spike are false, so there only the true ones count.
+    counts = np.ones(len(moderated), bool)
+    if "golden" in name:
+        truth = data / "spike-summaries" / config_of(data, "spike-summaries", name)["truth"]
+        counts = moderated.index.isin(read(truth).index)
+    assert counts.sum() > 1000
+    assert (result.table.fdr[counts] <= 0.05).sum() >= 0.8 * (moderated.fdr[counts] <= 0.05).sum()
     assert 0.9 <= np.polyfit(moderated.log2_fc, result.table.log2_fc, 1)[0] <= 1.1
     full = pw.lmw(study.values, study.design, contrast, covariance="full")
     assert max(full.prior.iterations, full.choice.iterations, result.prior.iterations) <= 30

@@ -73,6 +73,4 @@ def _tested(fits: Fits, threshold: float) -> Scores:
 def with_fold_change(scores: Scores, log2_fc: Vector) -> Scores:
     """Give the scores another fit's fold changes. Evidence for the opposite sign is none."""
     opposite = scores.log2_fc * log2_fc < 0
-    return Scores.of(
-        log2_fc, np.where(opposite, 0, scores.statistic), np.where(opposite, 1, scores.p_value)
-    )
+    return Scores.of(log2_fc, scores.statistic, np.where(opposite, 1, scores.p_value))
