@@ -1,4 +1,4 @@
-"""Read the GMT files, and find their genes among the features."""
+"""Read the gene sets, and find their genes among the features."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ from probewise.stages.gene_sets.matching import match_sets
 from probewise.stages.job import job
 
 snakemake: Any
-given, made = snakemake.input, snakemake.output
+given, made, params = snakemake.input, snakemake.output, snakemake.params
 
 with job(snakemake) as files:
-    files.save(match_sets(files.load(given.study, Study), list(given.collections)), made.sets)
+    files.save(match_sets(files.load(given.study, Study), params.sources), made.sets)

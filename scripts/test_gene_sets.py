@@ -16,6 +16,6 @@ given, made, params = snakemake.input, snakemake.output, snakemake.params
 with job(snakemake) as files:
     study, sets = files.load(given.study, Study), files.load(given.sets, MatchedSets)
     model = fitted_model(study, None, params.design, files.load(given.weights, Weights))
-    results = score_sets(model, sets, params.question, params.trend, params.robust)
+    results = score_sets(model, sets, params.question, params.test, params.trend, params.robust)
     write_table(set_table(sets, results.scores), made.table)
     files.save(results, made.results)

@@ -1,12 +1,14 @@
 # Gene sets. Nothing but the report depends on them.
 
+from probewise.stages.gene_sets.sources import files_of
+
 if plan.gene_sets:
 
     rule match_gene_sets:
         """Find the sets' genes. It goes first, to refuse a wrong collection before the fits."""
         input:
             study=TESTED["study"],
-            collections=as_given(plan.gene_sets),
+            collections=as_given(files_of(plan.gene_sets)),
         output:
             sets=f"{WORK}/gene_sets.npz",
             record=f"{WORK}/records/gene_sets.json",
@@ -17,8 +19,10 @@ if plan.gene_sets:
             ENVIRONMENT
         threads: 1
         resources:
-            mem_mb=memory(2, base=1500),
+            mem_mb=memory(2, base=1500, collections=0.5),
             runtime=minutes(5),
+        params:
+            sources=verbatim(plan.gene_sets),
         script:
             "../../scripts/match_gene_sets.py"
 
@@ -43,6 +47,7 @@ if plan.gene_sets:
         params:
             design=DESIGN,
             question=question,
+            test=settings.set_test,
             trend=settings.tests.trend,
             robust=settings.tests.robust,
         script:

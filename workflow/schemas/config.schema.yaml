@@ -251,10 +251,36 @@ properties:
         exclusiveMaximum: 1
         default: 0.05
   gene_sets:
-    description: A GMT or GMX file of gene sets, or a list of them.
-    type: [array, string, "null"]
-    items: {type: string}
+    description: A GMT or GMX file of gene sets, or the sets of the Gene Ontology, or a list of them.
+    type: [array, string, object, "null"]
+    <<: &go
+      additionalProperties: false
+      required: [go]
+      properties:
+        go:
+          description: The branch of the Gene Ontology, biological process, molecular function or cellular component.
+          enum: [BP, MF, CC]
+        organism:
+          description: The organism's package, such as org.Hs.eg.db. Left out, it is that of gene_symbols, or is looked for beside the annotation, in input_dir and in downloads.
+          type: [string, "null"]
+          default: null
+        ontology:
+          description: The package GO.db. Left out, it is looked for beside the organism's package, and in the same places.
+          type: [string, "null"]
+          default: null
+        size:
+          description: The fewest and the most genes of the study that a set may have.
+          type: array
+          items: {type: integer, minimum: 2}
+          minItems: 2
+          maxItems: 2
+          default: [10, 500]
+    items: {type: [string, object], <<: *go}
     default: null
+  gene_set_test:
+    description: The test of gene sets. auto is split; camera estimates each set's correlation, and camera_fixed takes it to be 0.01.
+    enum: [auto, split, camera, camera_fixed]
+    default: auto
   report:
     description: The report and its figures.
     type: object

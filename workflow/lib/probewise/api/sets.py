@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -11,8 +12,8 @@ import pandas as pd
 from probewise.api.arguments import aligned, check_arguments
 from probewise.api.fitting import fit_rows
 from probewise.core import notes
-from probewise.errors import InputError
-from probewise.models.gene_sets.competitive import competitive_test, evidence
+from probewise.errors import InputError, listed
+from probewise.models.gene_sets.competitive import SET_TESTS, camera, evidence
 from probewise.models.gene_sets.membership import (
     FEWEST_MATCHES,
     by_merit,
@@ -45,13 +46,15 @@ def gene_sets(
     trend: bool = False,
     intensity: Any = None,
     robust: bool = False,
+    test: str = "camera",
 ) -> TestedSets:
     """Test whether each set's genes move more than the other genes (Wu and Smyth 2012).
 
     `sets` maps names to row labels of y (row numbers for an ndarray) or, if `genes` names each
-    row's gene, to those names. Of several rows for one gene, the brightest counts. Each set's
-    correlation is estimated from its residuals, unless `correlation` gives one for all. The other
-    arguments are those of `moderated_t`.
+    row's gene, to those names. Of several rows for one gene, the brightest counts. `test` is
+    "split", which the workflow uses, "camera" or "camera_fixed". camera estimates each set's
+    correlation from its residuals, unless `correlation` gives one for all. The other arguments are
+    those of `moderated_t`.
     """
     given = check_arguments(y, design, weights)
     question = given.contrast(contrast)
@@ -59,6 +62,10 @@ def gene_sets(
         isinstance(correlation, int | float | np.number) and 0 <= correlation < 1
     ):
         raise InputError("correlation must be at least 0 and under 1, or None to estimate it.")
+    if not isinstance(test, str) or test not in SET_TESTS:
+        raise InputError(f"test must be one of {listed(SET_TESTS)}.")
+    if correlation is not None and test != "camera":
+        raise InputError(f'correlation goes with test="camera". Leave it out for "{test}".')
     names = given.features if genes is None else aligned(genes, given.row_labels, "genes")
     if (
         not isinstance(names, Collection)
@@ -71,7 +78,8 @@ def gene_sets(
     order = by_merit(observed(model.linear.values, model.linear.spot_weights), model.intensity)
     ranked = pd.Series(pd.Index(names, tupleize_cols=False).to_flat_index()).iloc[order].dropna()
     members, matched = _match(ranked[ranked != ""].drop_duplicates(), _listed_sets(sets))
-    scores = competitive_test(evidence(model, question, trend, robust), members, correlation)
+    run = SET_TESTS[test] if correlation is None else partial(camera, correlation=correlation)
+    scores = run(evidence(model, question, trend, robust), members)
     table = pd.DataFrame(scores.columns(), pd.Index(list(sets), name="set", tupleize_cols=False))
     table["direction"] = table.direction.mask(table.direction == "")
     return TestedSets(table, matched, scores.df)

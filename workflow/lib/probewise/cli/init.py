@@ -24,7 +24,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--raw", action="store_true", help="start from the series' raw files and their layout"
     )
     parser.add_argument(
-        "--download", action="store_true", help="fetch the layout and annotation for DIR"
+        "--download",
+        action="store_true",
+        help="fetch the layout and annotation for DIR, and the Gene Ontology",
     )
     parser.add_argument(
         "--platform",
@@ -59,7 +61,7 @@ def draft(options: argparse.Namespace) -> str:
     store = Store(sources.sources_from(options), Path())
     try:
         if accession:
-            return from_accession(store, accession[0], options.raw, platform)
+            return from_accession(store, accession[0], options.raw, platform, options.download)
         return from_folder(store, folder, platform)
     except OSError as error:
         raise InputError(f"{error.filename or store.folder}: {error.strerror}.") from None

@@ -80,6 +80,14 @@ class TestSettings:
 
 
 @dataclass(frozen=True)
+class GoSettings:
+    go: str
+    organism: str | None
+    ontology: str | None
+    size: list[int]
+
+
+@dataclass(frozen=True)
 class ReportSettings:
     figure_formats: list[str]
 
@@ -103,11 +111,16 @@ class Settings:
     array_weights: WeightSettings
     variance: VarianceSettings
     tests: TestSettings
-    gene_sets: str | list[str] | None
+    gene_sets: list[str | GoSettings]
+    gene_set_test: str
     report: ReportSettings
     export: list[str]
     reproduce: ReproduceSettings
     seed: int
+
+    @property
+    def set_test(self) -> str:
+        return "split" if self.gene_set_test == "auto" else self.gene_set_test
 
     @classmethod
     def of(cls, config: dict[str, Any]) -> Self:
@@ -119,4 +132,10 @@ class Settings:
         }
         specs = config["contrasts"].items()
         sections["contrasts"] = {name: ContrastSettings(**spec) for name, spec in specs}
+        given = config["gene_sets"] or []
+        sections["gene_sets"] = [
+            GoSettings(**own) if isinstance(own, dict) else own
+            for own in (given if isinstance(given, list) else [given])
+            if own
+        ]
         return cls(**config | sections)

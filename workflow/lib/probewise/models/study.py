@@ -35,6 +35,8 @@ class Study:
     """For replicate spots, each one's gene."""
     within: Within | None = None
     """For genes that were merged from replicate spots."""
+    organisms: list[str] = field(default_factory=list)
+    """Whose genes the features may be, as far as the files say."""
 
     def model(self, design: Any, array_weights: Vector | None = None) -> LinearModel:
         weights = np.ones(len(self.samples)) if array_weights is None else array_weights

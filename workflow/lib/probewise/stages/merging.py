@@ -55,4 +55,5 @@ class SpotGenes:
             spot_weights=model.spot_weights,
             has_intensity=study.has_intensity,
             within=model.within,
+            organisms=study.organisms,
         )

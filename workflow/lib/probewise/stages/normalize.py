@@ -45,7 +45,7 @@ def gather(
         study = features.with_replicates(study, source.replicate_column, out)
     from_table = list(study.annotation)[len(result.study.annotation) :]
     columns = with_genes(study.annotation, from_table, labels(study.features), gene_symbols, origin)
-    study = replace(study, annotation=columns)
+    study = replace(study, annotation=columns, organisms=origin.possible_organisms())
     unusable = np.isnan(observed(study.values, study.spot_weights))[~out].all(axis=0)
     if unusable.any():
         names = listed(np.array(samples.names)[unusable])

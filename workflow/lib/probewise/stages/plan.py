@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -24,6 +25,7 @@ from probewise.models.methods import METHODS
 from probewise.models.methods.method import Options
 from probewise.stages import inputs
 from probewise.stages.contrast import Question
+from probewise.stages.gene_sets.sources import SetSource, files_of, locate_sets
 from probewise.stages.inputs.annotation.genes import annotation_files
 from probewise.stages.inputs.kind import Request, Samples
 
@@ -47,6 +49,7 @@ class Plan:
     """One per sample; none for a matrix."""
     paths: dict[str, str]
     """The other inputs that are set: samples, annotation, truth and those of the request."""
+    gene_sets: list[SetSource]
     design: Design
     two_colour: bool
     weight_groups: list[int] | None
@@ -103,10 +106,6 @@ class Plan:
         kind = inputs.INPUTS[self.request.source.format]
         return len(self.files) > MOST_IN_MEMORY and kind.spreader(self.request) is not None
 
-    @property
-    def gene_sets(self) -> list[str]:
-        return [path for key, path in self.paths.items() if key.startswith("gene_sets.")]
-
     def present(self, *names: str) -> dict[str, str]:
         return {name: self.paths[name] for name in names if name in self.paths}
 
@@ -151,10 +150,9 @@ def make_plan(config: Config, files_must_exist: bool = True, absolute: bool = Fa
         "gene_symbols": settings.gene_symbols,
         "truth": settings.truth,
     }
-    collections = (
-        [settings.gene_sets] if isinstance(settings.gene_sets, str) else settings.gene_sets
-    )
-    given |= {f"gene_sets.{place}": name for place, name in enumerate(collections or [])}
+    given |= {
+        f"gene_sets.{n}": own for n, own in enumerate(settings.gene_sets) if isinstance(own, str)
+    }
     paths = {key: _path(base, name) for key, name in given.items() if name}
     named = {key: _path(base, name) for key in kind.path_keys if (name := getattr(source, key))}
     must_exist = files_must_exist and not simulated
@@ -180,6 +178,7 @@ def make_plan(config: Config, files_must_exist: bool = True, absolute: bool = Fa
         request = Request(source, settings.preprocess, named)
         request = replace(request, paths=attempt(kind.locate, request) or named)
         paths |= request.paths | (attempt(annotation_files, paths) or {})
+        sets = attempt(locate_sets, settings.gene_sets, paths, partial(_path, base)) or []
         files = attempt(_files, sheet, base, must_exist) if kind.per_array else []
         two_colour = "cy3" in sheet.columns or "cy5" in sheet.columns
         design = attempt(_design, sheet, settings, two_colour)
@@ -194,7 +193,7 @@ def make_plan(config: Config, files_must_exist: bool = True, absolute: bool = Fa
     ]
     problems += [
         f"{path}: Snakemake reads the braces in this path as a wildcard. Rename it, or link to it."
-        for path in (*paths.values(), *(files or []))
+        for path in (*dict.fromkeys([*paths.values(), *files_of(sets)]), *(files or []))
         if re.search(r"\{\s*\w+\s*[,}]", path)
     ]
     raise_all(problems)
@@ -206,6 +205,7 @@ def make_plan(config: Config, files_must_exist: bool = True, absolute: bool = Fa
         sheet_checksum=sheet_checksum,
         files=files,
         paths=paths,
+        gene_sets=sets,
         design=design,
         two_colour=two_colour,
         weight_groups=groups,

@@ -79,18 +79,26 @@ def _is_layout_of(path: Path, chip: str) -> bool:
 
 
 def _fetch_layout(store: Store, chip: str) -> list[Path]:
-    usual, folder = layout_packages(chip), store.sources.bioconductor("")
+    try:
+        return [fetch_package(store, layout_packages(chip))]
+    except Absent as absent:
+        store.remarks.append(
+            f"Warning: no layout of {chip} was downloaded: {absent}. The chip's maker has its CDF "
+            "or PGF file."
+        )
+        return []
+
+
+def fetch_package(store: Store, usual: dict[str, str]) -> Path:
+    """Return the first of these packages that there is. Each has its usual version, or none."""
+    folder = store.sources.bioconductor("")
     names = [name for p in usual for name in store.names_at_hand(folder, f"{p}_*.tar.gz")]
     if not names:
         versions = _versions(store) or usual
-        names = [f"{p}_{versions[p]}.tar.gz" for p in usual if p in versions]
+        names = [f"{p}_{versions[p]}.tar.gz" for p in usual if versions.get(p)]
     with suppress(Absent):
-        return [store.fetch(*(Remote.at(folder + name) for name in names))]
-    store.remarks.append(
-        f"Warning: no layout of {chip} was downloaded: {folder} has no "
-        f"{' or '.join(names or usual)}. The chip's maker has its CDF or PGF file."
-    )
-    return []
+        return store.fetch(*(Remote.at(folder + name) for name in names))
+    raise Absent(f"{folder} has no {' or '.join(names or usual)}")
 
 
 def _versions(store: Store) -> dict[str, str]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from probewise.cli.download.chips import platform_of
 from probewise.cli.download.library import commonest_chip, fetch_for_chip
+from probewise.cli.download.ontology import fetch_ontology
 from probewise.cli.download.platforms import fetch_annotation
 from probewise.cli.download.series import (
     SeriesHeader,
@@ -33,7 +34,7 @@ def _told(store: Store, outcome: str) -> str:
     return "\n".join([*store.remarks, *record * (store.project / RECORD).exists(), outcome])
 
 
-def from_accession(store: Store, accession: str, raw: bool, platform: str) -> str:
+def from_accession(store: Store, accession: str, raw: bool, platform: str, go: bool) -> str:
     """Draft a study from a GEO series or data set, and say what is left to do."""
     if existing := _drafted(store):
         raise InputError(
@@ -47,7 +48,8 @@ def from_accession(store: Store, accession: str, raw: bool, platform: str) -> st
         main, *extra = _data_set(store, accession)
     else:
         raise InputError(f"{accession} is not a series. Give the GSE accession from its GEO page.")
-    outcome = initialise(main, store.project, extra=extra)
+    packages = fetch_ontology(store, _from_geo([*extra, main])) if go else []
+    outcome = initialise(main, store.project, extra=[*extra, *packages])
     if raw and read_settings(store.project / CONFIG)["input"]["format"] == "geo":
         others = other_supplements(store, accession, read_header(extra[-1]))
         store.remarks.append(
@@ -102,7 +104,7 @@ def _raw_series(store: Store, series: str, platform: str) -> list[Path]:
 
 
 def from_folder(store: Store, folder: Path, platform: str) -> str:
-    """Draft a study from the user's files, with the layout and annotation that they lack."""
+    """Draft a study from the user's files, with the layout, annotation and sets they lack."""
     if not folder.exists():
         raise InputError(f"{folder}: there is no such folder.")
     files = candidates(folder) if folder.is_dir() else [folder]
@@ -115,13 +117,21 @@ def from_folder(store: Store, folder: Path, platform: str) -> str:
             f"{folder}: holds no CEL files or GEO series matrix to tell its chip from. For the "
             "annotation of other files, name their GEO platform, as in --platform GPL6480."
         )
+    packages = fetch_ontology(store, _from_geo([*fetched, *files]), chip or "")
     if not _drafted(store):
-        return _told(store, initialise(folder, store.project, extra=fetched))
+        return _told(store, initialise(folder, store.project, extra=[*fetched, *packages]))
     keys = ("annotation" if re.match(r"GPL\d", path.name) else "input.layout" for path in fetched)
-    steps = (f"\n  Set {key} to {path}" for key, path in zip(keys, fetched, strict=True))
+    steps = [f"\n  Set {key} to {path}" for key, path in zip(keys, fetched, strict=True)]
+    if packages:
+        steps.append(f"\n  Add {{go: BP, organism: {packages[0]}}} to gene_sets")
     return _told(store, f"{CONFIG} and {SHEET} were left as they are.{''.join(steps)}")
 
 
 def _platform_named_in(files: list[Path]) -> str:
     from_geo = (path for path in files if recognise(path).role in GEO_ROLES)
     return next((read_header(path).platform for path in from_geo), "")
+
+
+def _from_geo(files: list[Path]) -> list[Path]:
+    """Return the files that bear GEO's own names, and describe a platform or a study."""
+    return [path for path in files if re.match(r"G(PL|SE|DS)\d+.*(annot|soft|matrix)", path.name)]

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -94,15 +95,32 @@ def _take_best(options: list[_Option], features: Labels, draft: Draft, files: Ho
     best = max(options, key=merit)
     draft.settings["annotation"] = str(best.path)
     draft.remarks.append(f"The annotation is {best.path.name}.")
-    if not len(features) or find_symbols(best.columns, features):
-        return
     origin, ids = best.origin.otherwise(draft.origin), find_gene_ids(best.columns)
+    symbols = find_symbols(best.columns, features)
+    if ids or symbols:
+        _take_go(draft, files, origin)
+    if not len(features) or symbols:
+        return
     genes = {gene for cell in ids.cells for gene in genes_in(cell)} if ids else set()
     if genes and (path := _symbols_file(files, genes, origin)):
         draft.settings["gene_symbols"] = str(path)
         draft.remarks.append(f"The symbols are from {path.name}.")
     else:
         draft.remarks.append(no_symbols(origin, has_ids=bool(genes)))
+
+
+def _take_go(draft: Draft, files: Holdings, origin: Origin) -> None:
+    """Ask for the Gene Ontology's sets, if it is at hand with the package of this organism."""
+    study = Origin.of(organisms=origin.possible_organisms())
+    for ontology, organism in product(
+        files.paths(packages.ONTOLOGY), files.paths(packages.ORGANISM)
+    ):
+        with suppress(InputError):
+            if not Origin.of(organisms=[packages.organism_of(organism)]).is_other_organism(study):
+                named = {"go": "BP", "organism": str(organism), "ontology": str(ontology)}
+                draft.settings["gene_sets"] = [named]
+                draft.remarks.append(f"The gene sets are GO's processes, from {organism.name}.")
+                return
 
 
 def _symbols_file(files: Holdings, ids: set[str], origin: Origin) -> Path | None:

@@ -25,6 +25,18 @@ PLATFORMS = {chip: f"GPL{number}" for chip, number in re.findall(r"(\w+)=(\d+)",
 CHIPS = {platform: chip for chip, platform in PLATFORMS.items()}
 _BY_TRANSCRIPT_CLUSTER = r"\dst$|^[hmr]ta\d|^clariom"
 _WITHOUT_GENE_PACKAGE = r"barley1|maize|primeview|rhesus|rice|soybean|u133aaofav2|wheat|xenopus.*"
+_ORGANISMS = {
+    "Homo sapiens": r"hg|hu|hta|hthg|hcg|u133|primeview|clariom.human",
+    "Mus musculus": r"mg|mo|mu|mta|htmg|clariom.mouse",
+    "Rattus norvegicus": r"ra|rg|rn|rta|htrat|clariom.rat",
+}
+"""How the short names of the known chips begin."""
+
+
+def chip_organism(name: str) -> str:
+    """Return nothing for a chip that is not known to be of human, mouse or rat."""
+    fitting = (organism for organism, start in _ORGANISMS.items() if re.match(start, name))
+    return next(fitting, "") if name in PLATFORMS else ""
 
 
 def unversioned(chip: str) -> str:

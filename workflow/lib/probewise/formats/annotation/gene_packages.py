@@ -16,7 +16,7 @@ from probewise.formats.annotation.symbols import joined
 from probewise.formats.files import archive
 from probewise.formats.files.source import Source, reading
 
-CHIP, ORGANISM = "chip package", "organism package"
+CHIP, ORGANISM, ONTOLOGY = "chip package", "organism package", "ontology package"
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,14 @@ def database_in(folder: Path) -> Path:
     return _only([file for file in files if _is_database(file)], folder)
 
 
+def folder_of(package: Path) -> Path:
+    """Return the folder that a package lies in, be it named by its tarball, folder or database."""
+    homes = [parent for parent in package.parents[:3] if (parent / "DESCRIPTION").is_file()]
+    return (homes[0] if homes and package.suffix == ".sqlite" else package).parent
+
+
 def package_kind(path: Path) -> str | None:
-    """Return CHIP or ORGANISM for an annotation package in any form. It never fails."""
+    """Return CHIP, ORGANISM or ONTOLOGY for an annotation package in any form. It never fails."""
     try:
         head = archive.unpacked_head(database_in(path) if path.is_dir() else path, 1 << 20)
         if head[257:262] == b"ustar":
@@ -69,13 +75,13 @@ def package_kind(path: Path) -> str | None:
                         break
     except InputError:
         return None
-    signs = {ORGANISM: b"CREATE TABLE gene_info", CHIP: b"CREATE TABLE probes"}
-    found = (kind for kind, sign in signs.items() if sign.lower() in head.lower())
+    signs = {ORGANISM: b"gene_info", CHIP: b"probes", ONTOLOGY: b"go_term"}
+    found = (kind for kind, table in signs.items() if b"create table " + table in head.lower())
     return next(found, None) if head.startswith(MAGIC) else None
 
 
 @contextmanager
-def _opened(path: Source) -> Iterator[Database]:
+def opened(path: Source) -> Iterator[Database]:
     with ExitStack() as stack, reading(path):
         file = database_in(Path(path)) if Path(path).is_dir() else Path(path)
         if archive.is_archive(archive.unpacked_head(file, 512)):
@@ -92,13 +98,13 @@ def _opened(path: Source) -> Iterator[Database]:
             ) from None
 
 
-def _has(database: Database, table: str, *columns: str) -> bool:
+def has(database: Database, table: str, *columns: str) -> bool:
     return set(columns) <= set(database.columns(table))
 
 
-def _organism(database: Database) -> str:
-    about = database.rows("metadata", "name", "value") if _has(database, "metadata", "name") else []
-    return str(dict(about).get("ORGANISM") or "")
+def metadata(database: Database, name: str) -> str:
+    about = database.rows("metadata", "name", "value") if has(database, "metadata", "name") else []
+    return str(dict(about).get(name) or "")
 
 
 def grouped(pairs: Iterable[tuple[Any, Any]]) -> dict[str, str]:
@@ -110,17 +116,17 @@ def grouped(pairs: Iterable[tuple[Any, Any]]) -> dict[str, str]:
 
 
 def organism_of(path: Source) -> str:
-    with _opened(path) as database:
-        return _organism(database)
+    with opened(path) as database:
+        return metadata(database, "ORGANISM")
 
 
 def read_chip_package(path: Source) -> GeneMap:
     """Return each probe set's genes. One that maps to several keeps them all."""
-    with _opened(path) as database:
+    with opened(path) as database:
         for column in ("gene_id", "systematic_name"):
-            if _has(database, "probes", "probe_id", column):
+            if has(database, "probes", "probe_id", column):
                 genes = grouped(database.rows("probes", "probe_id", column))
-                return GeneMap(_organism(database), genes)
+                return GeneMap(metadata(database, "ORGANISM"), genes)
         if database.columns("gene_info"):
             raise InputError(
                 f"{path}: is an organism's package, which knows genes but no probes. Name it in "
@@ -133,14 +139,16 @@ def read_chip_package(path: Source) -> GeneMap:
 
 
 def read_organism_package(path: Source) -> GeneMap:
-    with _opened(path) as database:
-        if _has(database, "genes", "_id", "gene_id") and _has(database, "gene_info", "symbol"):
+    with opened(path) as database:
+        if has(database, "genes", "_id", "gene_id") and has(database, "gene_info", "symbol"):
             ids = dict(database.rows("genes", "_id", "gene_id"))
             rows = database.rows("gene_info", "_id", "symbol")
-            return GeneMap(_organism(database), grouped((ids.get(n), s) for n, s in rows))
-        if _has(database, "sgd", "systematic_name", "gene_name"):
+            return GeneMap(
+                metadata(database, "ORGANISM"), grouped((ids.get(n), s) for n, s in rows)
+            )
+        if has(database, "sgd", "systematic_name", "gene_name"):
             names = grouped(database.rows("sgd", "systematic_name", "gene_name"))
-            return GeneMap(_organism(database), names)
+            return GeneMap(metadata(database, "ORGANISM"), names)
     raise InputError(
         f"{path}: is not an organism's package, such as org.Hs.eg.db: it has no table of genes "
         "and symbols. Correct gene_symbols."

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from probewise.formats.affymetrix.chips import CHIPS, PLATFORMS, short_name
+from probewise.formats.affymetrix.chips import CHIPS, PLATFORMS, chip_organism, short_name
 from probewise.formats.files.source import Source
 
 ORGANISMS = {
@@ -74,6 +74,10 @@ class Origin:
         """Compare the genera, because species are renamed, and close ones share their arrays."""
         own, others = ({name.split()[0] for name in o.organisms} for o in (self, other))
         return bool(own and others and not own & others)
+
+    def possible_organisms(self) -> list[str]:
+        """Return those that are stated, and the one that the chip was made for."""
+        return sorted({*self.organisms, chip_organism(self.chip)} - {""})
 
     @property
     def species(self) -> str:

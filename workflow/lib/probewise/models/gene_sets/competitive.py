@@ -1,9 +1,10 @@
-"""A competitive test of gene sets that allows for their genes' correlation (Wu and Smyth 2012)."""
+"""Competitive tests of gene sets: do a set's genes move more than the other genes?"""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.special import ndtri
 
 from probewise.core import parallel
@@ -15,6 +16,8 @@ from probewise.models.linear.least_squares import NO_VARIANCE, LinearModel
 from probewise.models.scores import two_sided
 
 FEWEST_GENES = 2
+FIXED_CORRELATION = 0.01
+"""What limma's camera assumes of every set by default."""
 
 
 @dataclass(frozen=True)
@@ -63,45 +66,100 @@ def unit_residuals(model: LinearModel) -> tuple[Matrix, Vector]:
     return units, df
 
 
-def competitive_test(
-    genes: Evidence, sets: Membership, correlation: float | None = None
-) -> SetScores:
-    """Compare each set's mean z with that of the other genes.
+@dataclass(frozen=True)
+class _Comparison:
+    """Each set against the other tested genes. NaN marks a set that cannot be compared."""
 
-    The correlation is estimated from each set's residuals, unless it is given. Of a contrast with
-    several parts, each set reports its strongest, with Bonferroni's correction.
-    """
+    size: Index
+    m: Matrix
+    """The sizes, as a column."""
+    total: int
+    difference: Matrix
+    """Sets x parts: the set's mean z less that of the rest."""
+    variance: Matrix
+    """Of single genes' z, pooled over the set and the rest."""
+    inside_residuals: Matrix
+    """Sets x arrays: the mean over the set's genes."""
+    rest_residuals: Matrix
+    residual_df: float
+
+    @property
+    def rest(self) -> Matrix:
+        return self.total - self.m
+
+    @property
+    def correlation(self) -> Matrix:
+        """The mean over all pairs of the set's genes."""
+        squares = row_dots(self.inside_residuals, self.inside_residuals)[:, None]
+        return (self.m * squares - 1) / (self.m - 1)
+
+    def scores(self, variance: Matrix, df: Matrix | float, correlation: Matrix) -> SetScores:
+        """Test each difference. Of several parts a set reports its strongest, by Bonferroni."""
+        t = ratio(self.difference, np.sqrt(variance))
+        p_values = two_sided(t.ravel(), np.broadcast_to(df, t.shape).ravel()).reshape(t.shape)
+        part: Index = np.lexsort((-np.abs(t), p_values))[:, 0]
+        strongest = np.arange(len(t)), part
+        p_value = np.minimum(t.shape[1] * p_values[strongest], 1)
+        least_df = float(np.nanmin(df, initial=self.total - 2))
+        return SetScores(self.size, correlation[:, 0], t[strongest], p_value, part, least_df)
+
+
+def _compare(genes: Evidence, sets: Membership) -> _Comparison:
     tested = ~np.isnan(genes.z.sum(axis=0)[sets.features])
-    z, total = np.where(tested, genes.z[:, sets.features], 0).T, int(tested.sum())
-    inside = csr_array(
-        (tested[sets.members].astype(float), sets.members, sets.starts),
-        shape=(len(sets.starts) - 1, len(tested)),
-    )
-    size = inside.sum(axis=1)
-    m = np.where((size >= FEWEST_GENES) & (size < total), size, np.nan)
-
-    df = total - 2.0
-    if correlation is None:
-        summed = inside @ genes.residuals[sets.features]
-        rho = (row_dots(summed, summed) / m - 1) / (m - 1)
-        df = min(df, float(np.median(genes.df[sets.features][tested])) if total else 0)
-        # A negative estimate is mostly chance, and would make the test liberal.
-        inflation = 1 + (m - 1) * np.maximum(rho, 0)
-    else:
-        rho = np.where(np.isnan(m), np.nan, correlation)
-        inflation = 1 + (m - 1) * rho
-
-    t = _two_sample_t(z, inside @ z, m[:, None], total, inflation[:, None])
-    part: Index = np.abs(t).argmax(axis=1)
-    strongest = t[np.arange(len(t)), part]
-    p_value = np.minimum(t.shape[1] * two_sided(strongest, np.full(len(t), df)), 1)
-    return SetScores(size.astype(np.intp), rho, strongest, p_value, part, df)
-
-
-def _two_sample_t(z: Matrix, sums: Matrix, m: Matrix, total: int, inflation: Matrix) -> Matrix:
-    """Return sets x parts, for sets of m among `total` genes. Untested genes have a z of 0."""
+    z, residuals = genes.z.T[sets.features[tested]], genes.residuals[sets.features[tested]]
+    inside, total = sets.matrix()[:, tested], len(z)
+    size = np.diff(inside.indptr).astype(np.intp)
+    m = np.where((size >= FEWEST_GENES) & (size < total), size, np.nan)[:, None]
     rest, mean = total - m, z.sum(axis=0) / max(total, 1)
-    difference = (sums / m - mean) * total / rest
-    squares = (z * z).sum(axis=0) - total * mean**2
-    pooled = (squares - difference**2 * m * rest / total) / (total - 2)
-    return ratio(difference, np.sqrt(np.maximum(pooled, 0) * (inflation / m + 1 / rest)))
+    difference = (inside @ z / m - mean) * total / rest
+    within = ((z - mean) ** 2).sum(axis=0) - difference**2 * m * rest / total
+    summed = inside @ residuals
+    return _Comparison(
+        size=size,
+        m=m,
+        total=total,
+        difference=difference,
+        variance=np.maximum(within, 0) / (total - 2),
+        inside_residuals=summed / m,
+        rest_residuals=(residuals.sum(axis=0) - summed) / rest,
+        residual_df=float(np.median(genes.df[sets.features[tested]])) if total else 0,
+    )
+
+
+def camera(genes: Evidence, sets: Membership, correlation: float | None = None) -> SetScores:
+    """Inflate the whole variance of a set's mean z by its genes' correlation (Wu and Smyth 2012).
+
+    The correlation is estimated from each set's residuals, unless it is given.
+    """
+    each = _compare(genes, sets)
+    df = each.total - 2.0
+    if correlation is None:
+        rho, df = each.correlation, min(df, each.residual_df)
+    else:
+        rho = np.where(np.isnan(each.m), np.nan, correlation)
+    # A negative estimate is mostly chance, and would make the test liberal.
+    inflation = 1 + (each.m - 1) * np.maximum(rho, 0)
+    return each.scores(each.variance * (inflation / each.m + 1 / each.rest), df, rho)
+
+
+def split_variance(genes: Evidence, sets: Membership) -> SetScores:
+    """Let the genes' correlation inflate only the part of the variance that is noise.
+
+    The noise in z has variance 1, and the residuals show how much of it a set's genes share. The
+    rest of z's variance is the spread of the true effects, which averages out over the genes.
+    Only the noise is estimated from few arrays, which gives Satterthwaite's degrees of freedom.
+    """
+    each = _compare(genes, sets)
+    independent = 1 / each.m + 1 / each.rest
+    apart = each.inside_residuals - each.rest_residuals
+    noise = np.maximum(row_dots(apart, apart)[:, None], independent)
+    variance = noise + np.maximum(each.variance - 1, 0) * independent
+    df = np.minimum(each.residual_df * (variance / noise) ** 2, each.total - 2)
+    return replace(each.scores(variance, df, each.correlation), df=each.residual_df)
+
+
+SET_TESTS: dict[str, Callable[[Evidence, Membership], SetScores]] = {
+    "split": split_variance,
+    "camera": camera,
+    "camera_fixed": partial(camera, correlation=FIXED_CORRELATION),
+}

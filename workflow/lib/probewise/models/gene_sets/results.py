@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from probewise.core.arrays import Index, Matrix, Vector, labels
 from probewise.models.scores import benjamini_hochberg
@@ -21,6 +22,15 @@ class Membership:
 
     def of_set(self, number: int) -> Index:
         return self.members[self.starts[number] : self.starts[number + 1]]
+
+    def matrix(self) -> csr_array:
+        """Return sets x `features`, with 1 for a member."""
+        shape = len(self.starts) - 1, len(self.features)
+        return csr_array((np.ones(len(self.members)), self.members, self.starts), shape)
+
+    def subset(self, numbers: Index) -> "Membership":
+        kept = self.matrix()[numbers]
+        return Membership(self.features, kept.indices, kept.indptr)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
-"""Finding the genes of GMT and GMX files among the study's features."""
+"""Finding the genes of gene sets among the study's features."""
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +12,15 @@ from probewise.core.arrays import Index, Labels, labels
 from probewise.core.text import key
 from probewise.errors import InputError, counted
 from probewise.formats.annotation.gmt import Collection, read_gmt
+from probewise.formats.annotation.origin import Origin
 from probewise.formats.tables.identifiers import made_unique
 from probewise.models.gene_sets.competitive import FEWEST_GENES
 from probewise.models.gene_sets.membership import by_merit, membership, require_matches
 from probewise.models.gene_sets.results import MatchedSets, Membership
 from probewise.models.linear.least_squares import observed
 from probewise.models.study import Study
+from probewise.stages.gene_sets.go import go_sets
+from probewise.stages.gene_sets.sources import GoSource, SetSource
 
 Genes = dict[str, int]
 """Each gene's name, and the feature that stands for it."""
@@ -31,14 +35,21 @@ _REMEDY = (
 )
 
 
-def match_sets(study: Study, paths: list[str]) -> MatchedSets:
-    namings = _namings(study)
+def match_sets(study: Study, sources: Sequence[SetSource]) -> MatchedSets:
+    namings, origin = _namings(study), Origin.of(organisms=study.organisms)
     in_study = {gene.casefold() for genes in namings.values() for gene in genes}
-    collections = [read_gmt(path, in_study) for path in dict.fromkeys(paths)]
+    each: list[tuple[str, MatchedSets]] = []
+    for source in dict.fromkeys(sources):
+        if isinstance(source, GoSource):
+            each.append((f"GO {source.branch}", go_sets(source, namings, origin)))
+        else:
+            read = read_gmt(source, in_study)
+            sets = MatchedSets(read.names, read.descriptions, [_match(read, namings)])
+            each.append((Path(source).name, sets))
     return MatchedSets(
-        _distinct_names(collections),
-        [text for collection in collections for text in collection.descriptions],
-        [_match(collection, namings) for collection in collections],
+        _distinct_names(each),
+        [text for _, sets in each for text in sets.descriptions],
+        [collection for _, sets in each for collection in sets.collections],
     )
 
 
@@ -127,12 +138,12 @@ def _membership(genes: Genes, sets: list[list[str]]) -> Membership:
     return membership(np.array(list(genes.values())), listed, list(map(len, sets)))
 
 
-def _distinct_names(collections: list[Collection]) -> list[str]:
-    """Add its file's name to a set whose name another collection has too."""
-    counts = Counter(name for collection in collections for name in collection.names)
+def _distinct_names(each: list[tuple[str, MatchedSets]]) -> list[str]:
+    """Add its source's name to a set whose name another collection has too."""
+    counts = Counter(name for _, sets in each for name in sets.names)
     names = [
-        name if counts[name] == 1 else f"{name} ({Path(collection.path).name})"
-        for collection in collections
-        for name in collection.names
+        name if counts[name] == 1 else f"{name} ({source})"
+        for source, sets in each
+        for name in sets.names
     ]
     return list(made_unique(labels(names)))

@@ -4,16 +4,16 @@ from probewise.core import notes
 from probewise.core.arrays import labels
 from probewise.formats.output.writing import Column
 from probewise.models.fitted import FittedModel
-from probewise.models.gene_sets.competitive import competitive_test, evidence
+from probewise.models.gene_sets.competitive import SET_TESTS, evidence
 from probewise.models.gene_sets.results import MatchedSets, SetResults, SetScores
 from probewise.stages.contrast import Question
 
 
 def score_sets(
-    model: FittedModel, sets: MatchedSets, question: Question, trend: bool, robust: bool
+    model: FittedModel, sets: MatchedSets, question: Question, test: str, trend: bool, robust: bool
 ) -> SetResults:
     genes = evidence(model, question.contrast, trend and model.has_intensity, robust)
-    scores = SetScores.joined([competitive_test(genes, own) for own in sets.collections])
+    scores = SetScores.joined([SET_TESTS[test](genes, own) for own in sets.collections])
     if not len(scores.tested()):
         notes.warn(
             f"{question.name}: no gene set could be tested. A set needs two tested genes, and "

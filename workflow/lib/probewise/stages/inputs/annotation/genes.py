@@ -35,8 +35,7 @@ def annotation_files(paths: dict[str, str]) -> dict[str, str]:
 
 def _symbols_beside(chip: Path) -> Path | None:
     """Find the organism's package or NCBI's gene_info table by name, which is quick."""
-    homes = [parent for parent in chip.parents[:3] if (parent / "DESCRIPTION").is_file()]
-    folder = (homes[0] if homes and chip.suffix == ".sqlite" else chip).parent
+    folder = packages.folder_of(chip)
     beside = sorted([*folder.glob("org.*"), *folder.glob("[!.]*gene_info*")])
     if not beside or packages.package_kind(chip) != packages.CHIP:
         return None

@@ -91,7 +91,7 @@ class Draft:
     remarks: list[str] = field(default_factory=list)
     also_used: list[Path] = field(default_factory=list)
     """The files that a run reads although neither config nor sheet names them."""
-    settings: dict[str, str] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)
     """The config's other keys."""
     origin: Origin = field(default_factory=Origin)
 
