@@ -250,6 +250,11 @@ properties:
         exclusiveMinimum: 0
         exclusiveMaximum: 1
         default: 0.05
+      list_log2_fc:
+        description: The log2 fold change that a called gene needs for the lists, heat maps and over-representation.
+        type: number
+        minimum: 0
+        default: 0
   gene_sets:
     description: A GMT or GMX file of gene sets, or a list of them.
     type: [array, string, "null"]

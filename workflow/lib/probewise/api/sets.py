@@ -15,11 +15,11 @@ from probewise.errors import InputError
 from probewise.models.gene_sets.competitive import competitive_test, evidence
 from probewise.models.gene_sets.membership import (
     FEWEST_MATCHES,
-    by_merit,
     membership,
     require_matches,
 )
 from probewise.models.gene_sets.results import Membership
+from probewise.models.genes.representatives import by_merit
 from probewise.models.linear.least_squares import observed
 
 

@@ -77,6 +77,7 @@ class TestSettings:
     min_log2_fc: float
     fdr_weights: str
     fdr: float
+    list_log2_fc: float = 0
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Which feature stands for each gene, and which genes each set has."""
+"""Which genes each set has."""
 
 from collections.abc import Collection
 from typing import Any
@@ -6,22 +6,12 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from probewise.core.arrays import Index, Matrix, Vector
+from probewise.core.arrays import Index
 from probewise.errors import InputError, counted, listed
 from probewise.models.gene_sets.results import Membership
 
 FEWEST_MATCHES = 0.1
 """Of the sets' genes or, for a small array, of the study's."""
-
-
-def by_merit(values: Matrix, intensity: Vector | None) -> Index:
-    """Return the features that have values, those with most first, and among them the brightest.
-
-    The contrast has no say: a gene's most significant feature would favour genes with many.
-    """
-    present = (~np.isnan(values)).sum(axis=1)
-    brightness = np.zeros(len(values)) if intensity is None else intensity
-    return np.lexsort((-brightness, -present))[: np.count_nonzero(present)]
 
 
 def membership(feature_of: Index, listed_genes: Index, lengths: list[int]) -> Membership:

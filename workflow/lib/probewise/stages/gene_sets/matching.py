@@ -7,15 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from probewise.core import notes
-from probewise.core.arrays import Index, Labels, labels
+from probewise.core.arrays import Labels, labels
 from probewise.core.text import key
 from probewise.errors import InputError, counted
 from probewise.formats.annotation.gmt import Collection, read_gmt
 from probewise.formats.tables.identifiers import made_unique
 from probewise.models.gene_sets.competitive import FEWEST_GENES
-from probewise.models.gene_sets.membership import by_merit, membership, require_matches
+from probewise.models.gene_sets.membership import membership, require_matches
 from probewise.models.gene_sets.results import MatchedSets, Membership
-from probewise.models.linear.least_squares import observed
+from probewise.models.genes.representatives import features_by_merit, representatives
 from probewise.models.study import Study
 
 Genes = dict[str, int]
@@ -23,7 +23,6 @@ Genes = dict[str, int]
 
 _GENE_NUMBER = re.compile(r"geneid|entrez|locuslink|^gene$")
 _OTHER_ID = re.compile(r"ensembl|ensg|locus|orf|systematic|refseq|uniprot|agi$|transcriptcluster")
-_NO_GENE = {"", "-", "--", "---", "na", "n/a", "nan", "null", "none", "empty", "blank"}
 _OWN_IDS = "the features' IDs"
 _REMEDY = (
     "Use a collection for this species that names genes as the study does, or give `annotation` a "
@@ -44,29 +43,16 @@ def match_sets(study: Study, paths: list[str]) -> MatchedSets:
 
 def _namings(study: Study) -> dict[str, Genes]:
     """Return each way in which the study names its genes, the most likely first."""
-    intensity = study.mean_intensity if study.has_intensity else None
-    order = by_merit(observed(study.values, study.spot_weights), intensity)
+    order = features_by_merit(study)
     numbers = [name for name in study.annotation if _GENE_NUMBER.search(key(name, "-"))]
     others = [name for name in study.annotation if _OTHER_ID.search(key(name))]
     namings = {}
     for name in dict.fromkeys([*study.name_columns(), *numbers, *others]):
-        genes = _representatives(study.annotation[name], order)
+        genes = representatives(study.annotation[name], order)
         if name in numbers or not _is_numbering(genes):
             namings[f'"{name}"'] = genes
-    own = _representatives(_without_repeat_marks(study), order)
+    own = representatives(_without_repeat_marks(study), order)
     return namings if _is_numbering(own) else namings | {_OWN_IDS: own}
-
-
-def _representatives(column: Labels, order: Index) -> Genes:
-    """A feature that lists several genes stands only for those that have none of their own."""
-    alone: Genes = {}
-    shared: Genes = {}
-    for feature, cell in zip(order.tolist(), column[order], strict=True):
-        names = dict.fromkeys(name.strip() for name in cell.split("///"))
-        genes = [name for name in names if name.lower() not in _NO_GENE]
-        for gene in genes:
-            (alone if len(genes) == 1 else shared).setdefault(gene, feature)
-    return alone | {gene: feature for gene, feature in shared.items() if gene not in alone}
 
 
 def _without_repeat_marks(study: Study) -> Labels:

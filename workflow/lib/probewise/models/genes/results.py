@@ -1,0 +1,26 @@
+"""A contrast's results with one row per gene, and the lists of changed genes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from probewise.core.arrays import Index, Mask
+from probewise.models.scores import Scores, benjamini_hochberg
+
+
+def gene_scores(scores: Scores, representative: Index) -> Scores:
+    """Return the scores of the features that stand for genes, with the FDR over those alone.
+
+    They are brighter than most features, so their FDR weights are scaled to a mean of 1 again.
+    """
+    parts = {name: part[representative] for name, part in vars(scores).items() if part is not None}
+    genes = Scores(**parts)
+    tested = ~np.isnan(genes.p_value)
+    if genes.fdr_weight is not None and tested.any():
+        genes = replace(genes, fdr_weight=genes.fdr_weight / genes.fdr_weight[tested].mean())
+    return replace(genes, fdr=benjamini_hochberg(genes.weighted_p))
+
+
+def on_lists(scores: Scores, fdr: float, list_log2_fc: float) -> Mask:
+    """Return the rows that are called, and change by at least `list_log2_fc` either way."""
+    return (scores.fdr <= fdr) & (np.abs(scores.log2_fc) >= list_log2_fc)
