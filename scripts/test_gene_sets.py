@@ -4,9 +4,10 @@ from typing import Any
 
 from probewise.formats.output.writing import write_table
 from probewise.models.gene_sets.results import MatchedSets
-from probewise.models.results import Weights
+from probewise.models.results import ContrastResults, Weights
 from probewise.models.study import Study
 from probewise.stages.fitting import fitted_model
+from probewise.stages.gene_sets.lists import gene_names, list_table, over_represented
 from probewise.stages.gene_sets.testing import score_sets, set_table
 from probewise.stages.job import job
 
@@ -19,3 +20,11 @@ with job(snakemake) as files:
     results = score_sets(model, sets, params.question, params.test, params.trend, params.robust)
     write_table(set_table(sets, results.scores), made.table)
     files.save(results, made.results)
+
+    scores, joint = (
+        files.load(given.tests, ContrastResults).leading,
+        params.question.contrast.ndim > 1,
+    )
+    lists = over_represented(study, sets, scores, joint, params.fdr, params.list_log2_fc)
+    write_table(list_table(sets, lists, gene_names(study)), made.list_table)
+    files.save(lists, made.lists)

@@ -4,6 +4,7 @@ from typing import Any
 
 from probewise.core import notes
 from probewise.formats.output.writing import write_json, write_text
+from probewise.models.gene_sets.over_representation import OverRepresentation
 from probewise.models.gene_sets.results import MatchedSets, SetResults
 from probewise.models.quality.overview import Quality
 from probewise.models.results import ContrastResults, Weights
@@ -25,6 +26,7 @@ given, made, params = snakemake.input, snakemake.output, snakemake.params
 
 with job(snakemake) as files:
     plan, contrasts = params.plan, params.plan.design.contrasts
+    with_sets = list(contrasts) if plan.gene_sets else []
     quality = files.load(given.quality, Quality)
     known = covariates(plan.sheet, quality)
     study = files.load(given.study, Study)
@@ -48,9 +50,8 @@ with job(snakemake) as files:
         validation=files.optional("validation", Validation),
         contrasts=results,
         sets=files.optional("sets", MatchedSets),
-        set_results=files.by_name(
-            contrasts if plan.gene_sets else [], given.set_results, SetResults
-        ),
+        set_results=files.by_name(with_sets, given.set_results, SetResults),
+        over_representation=files.by_name(with_sets, given.lists, OverRepresentation),
         notes=[*plan.notes, *read_notes(given.records), *remarks],
     )
     provenance = Provenance(config=params.config, sha256=files.checksums, versions=versions())

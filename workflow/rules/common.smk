@@ -34,6 +34,11 @@ T_TABLES, F_TABLES = (
     for joint in (False, True)
 )
 WITH_SETS = CONTRASTS if plan.gene_sets else []
+SET_RESULTS = {
+    "sets": f"{WORK}/gene_sets.npz" if WITH_SETS else [],
+    "set_results": expand(f"{WORK}/gene_sets/{{contrast}}.npz", contrast=WITH_SETS),
+    "lists": expand(f"{WORK}/over_representation/{{contrast}}.npz", contrast=WITH_SETS),
+}
 RESULTS = [
     "results/report.html",
     "results/summary.json",
@@ -45,6 +50,7 @@ RESULTS = [
     *expand(list(T_TABLES.values()), contrast=T_TESTS),
     *expand(list(F_TABLES.values()), contrast=F_TESTS),
     *expand("results/tests/{contrast}/gene_sets.tsv", contrast=WITH_SETS),
+    *expand("results/tests/{contrast}/over_representation.tsv", contrast=WITH_SETS),
     *expand("results/results.{kind}", kind=settings.export),
 ]
 NO_STUDY = (

@@ -1,4 +1,4 @@
-# Gene sets. Nothing but the report depends on them.
+# Gene sets. Nothing but the report and the exports depends on them.
 
 from probewise.stages.gene_sets.sources import files_of
 
@@ -27,14 +27,17 @@ if plan.gene_sets:
             "../../scripts/match_gene_sets.py"
 
     rule test_gene_sets:
-        """Test every gene set on one contrast."""
+        """Test every gene set on one contrast, by its genes' scores and by its called genes."""
         input:
             study=TESTED["study"],
             weights=rules.array_weights.output.weights,
             sets=rules.match_gene_sets.output.sets,
+            tests=f"{WORK}/tests/{{contrast}}.npz",
         output:
             table="results/tests/{contrast}/gene_sets.tsv",
             results=f"{WORK}/gene_sets/{{contrast}}.npz",
+            list_table="results/tests/{contrast}/over_representation.tsv",
+            lists=f"{WORK}/over_representation/{{contrast}}.npz",
             record=f"{WORK}/records/gene_sets/{{contrast}}.json",
         log:
             f"{LOGS}/test_gene_sets/{{contrast}}.log",
@@ -50,5 +53,7 @@ if plan.gene_sets:
             test=settings.set_test,
             trend=settings.tests.trend,
             robust=settings.tests.robust,
+            fdr=settings.tests.fdr,
+            list_log2_fc=settings.tests.list_log2_fc,
         script:
             "../../scripts/test_gene_sets.py"

@@ -96,14 +96,13 @@ rule write_report:
     input:
         user_files("samples"),
         **VALIDATION,
+        **SET_RESULTS,
         facts=rules.normalize.output.facts,
         study=TESTED["study"],
         weights=rules.array_weights.output.weights,
         variance=rules.variance_function.output.variance,
         quality=rules.assess_arrays.output.quality,
         results=expand(rules.test_contrast.output.results, contrast=CONTRASTS),
-        sets=f"{WORK}/gene_sets.npz" if WITH_SETS else [],
-        set_results=expand(f"{WORK}/gene_sets/{{contrast}}.npz", contrast=WITH_SETS),
         study_figures=rules.draw_study.output.saved,
         figures=expand(rules.draw_contrast.output.saved, contrast=CONTRASTS),
         folders=[
@@ -146,6 +145,7 @@ rule write_report:
 rule export:
     """Write all results as one workbook or one AnnData file."""
     input:
+        **SET_RESULTS,
         study=TESTED["study"],
         weights=rules.array_weights.output.weights,
         results=expand(rules.test_contrast.output.results, contrast=CONTRASTS),

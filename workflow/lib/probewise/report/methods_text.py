@@ -99,6 +99,14 @@ _NORMALIZE = {
     "median": "median-normalised",
     "none": "not normalised further",
 }
+_SET_TESTS = {
+    "split": (
+        "each set's correlation estimated from the residuals (Wu and Smyth 2012) and applied only "
+        "to the sampling part of the scores' variance"
+    ),
+    "camera": "each set's correlation estimated from the residuals (Wu and Smyth 2012)",
+    "camera_fixed": "a correlation of 0.01 assumed within each set (Wu and Smyth 2012)",
+}
 _WEIGHTS = {"reml": "residual maximum likelihood", "gene_by_gene": "the gene-by-gene algorithm"}
 
 
@@ -152,17 +160,32 @@ def _tests(found: Findings) -> list[str]:
         if (threshold := found.settings.tests.min_log2_fc) and not contrast.joint:
             test += f", against a log2 fold change of {threshold:g} (McCarthy and Smyth 2009)"
         by_test.setdefault(test, []).append(contrast.description)
-    sets = (
-        "Gene sets were tested competitively on the moderated t, with one feature per gene and "
-        "each set's correlation estimated from the residuals (Wu and Smyth 2012)."
-    )
     weighted = any(results.leading.weighs_fdr for results in found.contrasts.values())
     weights = ", with weights that favour bright and variable features (Genovese et al. 2006)"
     return [
         *(f"We tested {'; '.join(names)} by {test}." for test, names in by_test.items()),
-        *[sets] * bool(found.sets),
+        *(_gene_sets(found) if found.sets else []),
         f"The false discovery rate was controlled at {100 * found.settings.tests.fdr:g}% "
         f"(Benjamini and Hochberg 1995){weights * weighted}.",
+    ]
+
+
+def _gene_sets(found: Findings) -> list[str]:
+    settings = found.settings
+    branches = [
+        f"The sets of the Gene Ontology's {own.go} branch included each term's descendants, and "
+        f"had {own.size[0]:,} to {own.size[1]:,} genes of the study."
+        for own in settings.gene_sets
+        if not isinstance(own, str)
+    ]
+    least = settings.tests.list_log2_fc
+    return [
+        *branches,
+        "Gene sets were tested competitively on the moderated t, with one feature per gene and "
+        f"{_SET_TESTS[settings.set_test]}.",
+        "Over-representation of the called genes"
+        + f" with an absolute log2 fold change of at least {least:g}" * bool(least)
+        + " was tested against all tested genes by the one-sided hypergeometric test.",
     ]
 
 

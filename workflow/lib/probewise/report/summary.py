@@ -12,6 +12,7 @@ from probewise.core.notes import Note
 from probewise.design.model import Contrast, Design
 from probewise.formats.affymetrix.cel import Chip
 from probewise.formats.output.writing import plain
+from probewise.models.gene_sets.over_representation import OverRepresentation
 from probewise.models.gene_sets.results import MatchedSets, SetResults
 from probewise.models.methods import METHODS
 from probewise.models.methods.lead import needs_caution
@@ -24,6 +25,7 @@ from probewise.models.study import Study
 from probewise.models.variance.validation import Validation
 from probewise.models.variance.variance_function import VarianceFunction
 from probewise.report.poor_arrays import describe_poor
+from probewise.report.set_summary import among_called, moved
 
 FORMAT_VERSION = 1
 
@@ -63,6 +65,7 @@ class Findings:
     sets: MatchedSets | None
     set_results: dict[str, SetResults]
     """By contrast; empty without gene sets."""
+    over_representation: dict[str, OverRepresentation]
     notes: list[Note]
 
     @cached_property
@@ -109,8 +112,7 @@ def summarize(found: Findings) -> Json:
         "validation": validation
         and {**vars(validation), "needs_normalisation": np.array(samples)[validation.suspect()]},
         "contrasts": {
-            name: _contrast(found, design.contrasts[name], results)
-            | {"gene_sets": _gene_sets(found, name)}
+            name: _contrast(found, design.contrasts[name], results) | _gene_sets(found, name)
             for name, results in found.contrasts.items()
         },
         "warnings": found.texts("warning"),
@@ -143,18 +145,13 @@ def _contrast(found: Findings, contrast: Contrast, results: ContrastResults) -> 
     }
 
 
-def _gene_sets(found: Findings, contrast: str) -> Json | None:
-    if not found.sets:
-        return None
-    scores = found.set_results[contrast].scores
-    called, tested = scores.fdr <= found.settings.tests.fdr, scores.tested()
+def _gene_sets(found: Findings, contrast: str) -> Json:
+    if not (sets := found.sets):
+        return {"gene_sets": None, "over_representation": None}
+    lists = found.over_representation[contrast]
     return {
-        "tested": len(tested),
-        "significant": called.sum(),
-        "up": (called & (scores.statistic > 0)).sum(),
-        "down": (called & (scores.statistic < 0)).sum(),
-        "strongest": [found.sets.title(number) for number in tested[:3] if called[number]],
-        "df": scores.df,
+        "gene_sets": moved(sets, found.set_results[contrast].scores, found.settings),
+        "over_representation": among_called(sets, lists, found.settings),
     }
 
 

@@ -11,6 +11,7 @@ from probewise import WORKFLOW_ROOT
 from probewise.config import Config, resolve
 from probewise.errors import InputError, raise_all
 from probewise.stages import snakemake_internals as internals
+from probewise.stages.gene_sets.sources import files_of
 from probewise.stages.plan import DEMO_LAYOUT, OWN_CONFIG, Plan, base_config, make_plan
 from probewise.stages.reruns.aside import Aside
 from probewise.stages.reruns.folders import Folders, declared_logs
@@ -94,7 +95,7 @@ def track_rules(
         batches=plan.batches,
         loaded={plan.paths["samples"]: plan.sheet_checksum},
     )
-    given = [] if plan.simulated else [*plan.paths.values(), *plan.files]
+    given = [] if plan.simulated else [*plan.paths.values(), *files_of(plan.gene_sets), *plan.files]
     inputs = {Path(path).resolve(): path for path in given}
     tracker = internals.shared(workflow, lambda: Tracker(workflow, tell))
     try:

@@ -49,9 +49,9 @@ def fetch_ontology(store: Store, geo_files: list[Path], chip: str = "") -> list[
         except InputError as fault:
             reason = str(fault)
     store.remarks.append(
-        f"Warning: the Gene Ontology was not downloaded: {reason.removesuffix('.')}.\nFor its sets, "
-        f"save the organism's package, such as org.Hs.eg.db, and GO.db in {store.folder}/, and "
-        "add `gene_sets: [{go: BP}]` to the config."
+        f"Warning: the Gene Ontology was not downloaded: {reason.removesuffix('.')}.\nFor its "
+        "sets, save the organism's package, such as org.Hs.eg.db, and GO.db in "
+        f"{store.folder}/, and add `gene_sets: [{{go: BP}}]` to the config."
     )
     return []
 

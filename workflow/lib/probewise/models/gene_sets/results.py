@@ -84,6 +84,11 @@ class MatchedSets:
     descriptions: list[str]
     collections: list[Membership]
 
+    def features_of(self, numbers: Index) -> list[Index]:
+        """Return the features that stand for the genes of each of these sets."""
+        places = [(own, n) for own in self.collections for n in range(len(own.starts) - 1)]
+        return [own.features[own.of_set(n)] for own, n in (places[k] for k in numbers)]
+
     def title(self, number: int) -> str:
         """Return a set's name, with its description where the name is a mere code."""
         name, description = self.names[number], self.descriptions[number]

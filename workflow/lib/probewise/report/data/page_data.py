@@ -13,7 +13,7 @@ from probewise.report.summary import Findings, Json
 
 def page_data(found: Findings) -> Json:
     study, listed = found.study, gene_table.rankings(found.contrasts, found.controls)
-    features = gene_table.carried_features(len(study.features), listed, set_features(found.sets))
+    features = gene_table.carried_features(len(study.features), listed, set_features(found))
     place = np.zeros(len(study.features), dtype=np.intp)
     place[features] = np.arange(len(features))
     contrasts = [
@@ -36,7 +36,7 @@ def page_data(found: Findings) -> Json:
         **_arrays(found),
         "controls": np.flatnonzero(found.controls[features]).tolist(),
         "contrasts": contrasts,
-        "gene_sets": found.sets and set_data(found.sets, list(found.set_results.values()), place),
+        "gene_sets": found.sets and set_data(found, found.sets, place),
     }
 
 

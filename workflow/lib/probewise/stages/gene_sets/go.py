@@ -38,7 +38,7 @@ def go_sets(source: GoSource, namings: dict[str, dict[str, int]], origin: Origin
     if not len(kept):
         raise InputError(
             f"{where}: no GO {source.branch} term has {limits}; the largest has "
-            f"{sizes.max(initial=0):,}. Change that, as in {{go: {source.branch}, size: [5, 2000]}}."
+            f"{sizes.max(initial=0):,}. Widen it, as in {{go: {source.branch}, size: [5, 2000]}}."
         )
     notes.tell(
         f"GO {source.branch}: {counted(len(kept), 'term')} with {limits} are tested, and "

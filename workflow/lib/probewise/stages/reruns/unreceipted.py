@@ -17,7 +17,12 @@ _STUDY = (
 )
 _EXPORTS = ("xlsx", "h5ad")
 _EXPORT_RECORD = "intermediate/records/export_{}.json"
-_TESTS = (*(f"{name}.tsv" for name in METHODS), "plw_probes.tsv.gz", "gene_sets.tsv")
+_TESTS = (
+    *(f"{name}.tsv" for name in METHODS),
+    "plw_probes.tsv.gz",
+    "gene_sets.tsv",
+    "over_representation.tsv",
+)
 _COMPARE = ("auc.tsv", "roc.tsv", "roc.svg", "report.html")
 _STUDY_FIGURES = (
     *("array_weights", "relative_log_expression", "distributions", "pca", "distances"),

@@ -12,6 +12,7 @@ function contrastView(root, contrast, number, changed) {
     find(".gene").scrollIntoView({ block: "nearest" });
   });
   const sets = data.gene_sets && setTable(find(".sets"), data.gene_sets.contrasts[number], view, narrow);
+  const lists = find(".lists .listing") && listTable(find(".lists"), data.gene_sets.lists[number], view, narrow);
   const isCut = () => view.test.tested > view.test.fc.length;
   const symbols = (rows) => symbolsOf(rows.map((row) => view.test.features[row]));
   const table = pagedTable(find(".genes .listing"), {
@@ -81,6 +82,7 @@ function contrastView(root, contrast, number, changed) {
     table.refresh();
     if (fresh) choose(Math.max(view.test.features.indexOf(feature), 0));
     sets?.refresh();
+    lists?.refresh();
     changed();
   }
 

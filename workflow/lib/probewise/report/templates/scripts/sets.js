@@ -18,15 +18,12 @@ function drawRanking(svg, ranked, inside, z) {
 function setTable(root, packed, view, narrow) {
   const find = (selector) => root.querySelector(selector);
   const [numbers, size, part] = [packed.sets, packed.size, packed.part].map(integers);
-  const [statistic, correlation, logP] = [packed.statistic, packed.correlation, packed.log_p].map(floats);
-  const [logFdr, features] = [steps(packed.log_fdr), integers(data.gene_sets.features)];
+  const [statistic, correlation] = [packed.statistic, packed.correlation].map(floats);
+  const features = integers(data.gene_sets.features);
   const setOf = (row) => data.gene_sets.sets[numbers[row]];
-  const passes = (row) => logFdr[row] <= view.logFdr;
-  const described = data.gene_sets.sets.some((set) => set.description);
-  const isCut = packed.tested > numbers.length;
 
   function choose(row) {
-    const { name, description, background, members } = setOf(row);
+    const { name, background, members } = setOf(row);
     const [z, fc] = [packed.z, packed.log2_fc].map((parts) => floats(parts[part[row]]));
     const everyZ = packed.z.map(floats);
     const genes = integers(data.gene_sets.backgrounds[background]);
@@ -34,8 +31,7 @@ function setTable(root, packed, view, narrow) {
     const ranked = [...genes].filter((gene) => !everyZ.some((own) => Number.isNaN(own[gene]))).sort((a, b) => z[b] - z[a]);
     const inside = ranked.flatMap((gene, rank) => (own.has(gene) ? [{ gene, rank, name: nameOf(features[gene]) }] : []));
     if (statistic[row] < 0) inside.reverse();
-    find(".set h4").textContent = name;
-    find(".set .about").textContent = [description, view.fTest ? `Shown for its strongest part: ${view.parts[part[row]]}.` : ""].join(" ");
+    if (view.fTest) find(".about").append(` Shown for its strongest part: ${view.parts[part[row]]}.`);
     drawRanking(emptied(find(".set svg")), ranked, inside, z);
     const body = emptied(find(".set tbody"));
     for (const { gene, rank, name } of inside) {
@@ -44,32 +40,17 @@ function setTable(root, packed, view, narrow) {
       for (const text of [fixed(fc[gene]), fixed(z[gene]), whole(rank + 1)]) add(line, "td", { class: "n" }, text);
     }
     find(".narrow").onclick = () => narrow(name, inside.map(({ gene }) => features[gene]));
-    table.mark(row);
   }
 
-  const table = pagedTable(find(".listing"), {
+  return setListing(root, packed, view, {
+    setOf,
+    noun: "set",
+    fileName: "gene_sets.tsv",
     columns: [
-      textColumn("set", (row) => setOf(row).name),
-      ...(described ? [{ ...textColumn("description", (row) => setOf(row).description), show: (row) => short(setOf(row).description, 70) }] : []),
       numberColumn("genes", "size", (row) => size[row], whole, String),
       { ...textColumn("direction", (row) => (statistic[row] > 0 ? "up" : "down")), kind: "" },
       numberColumn("correlation", "correlation", (row) => correlation[row]),
-      logColumn("p-value", "p_value", (row) => logP[row]),
-      logColumn("FDR", "fdr", (row) => logFdr[row]),
     ],
-    rows: () => upTo(numbers.length),
-    text: (row) => `${setOf(row).name}\n${setOf(row).description}`.toLowerCase(),
-    passes,
-    remark: () => (isCut ? ` (among the strongest ${whole(numbers.length)})` : ""),
-    fileName: () => `${view.name}.gene_sets.tsv`,
     choose,
-    listed() {
-      const passing = upTo(numbers.length).filter(passes).length;
-      const least = isCut && passing === numbers.length ? "At least " : "";
-      find(".passing").textContent = `${least}${whole(passing)} of ${counted(packed.tested, "set")} pass an FDR of ${view.fdr}%.`;
-    },
   });
-  find(".set").hidden = !numbers.length;
-  if (numbers.length) choose(0);
-  return table;
 }

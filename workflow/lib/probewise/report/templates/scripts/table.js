@@ -91,6 +91,6 @@ function pagedTable(root, source) {
   search.oninput = refresh;
   find(".previous").onclick = () => show(page - 1);
   find(".next").onclick = () => show(page + 1);
-  find(".save").onclick = () => saveTable(source.columns, rows, source.fileName());
+  find(".save").onclick = () => saveTable(source.columns.filter((column) => column.saved), rows, source.fileName());
   return { refresh, mark, rows: () => rows };
 }
