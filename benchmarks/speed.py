@@ -19,7 +19,7 @@ from threadpoolctl import threadpool_info
 import probewise as pw
 from cases import CASES, LATIN_SQUARE, LAYOUT, Case, write_inputs
 from commands import HERE, heading, output, row
-from gene_sets import time_gene_sets
+from gene_set_speed import time_gene_sets
 from probewise.core import parallel
 from probewise.errors import listed
 from probewise.formats.affymetrix.cel import read_chip

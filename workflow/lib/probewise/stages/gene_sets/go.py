@@ -43,8 +43,8 @@ def go_sets(source: GoSource, namings: dict[str, dict[str, int]], origin: Origin
     notes.tell(
         f"GO {source.branch}: {counted(len(kept), 'term')} with {limits} are tested, and "
         f"{np.count_nonzero(sizes) - len(kept):,} smaller or larger ones are left out. "
-        f"{where} annotates {len(found):,} of the study's {len(genes):,} genes, matched by "
-        f"{column}. The terms are from {source.ontology}{f' of {terms.date}' * bool(terms.date)}."
+        f"{where} annotates {len(found):,} of the {len(genes):,} names in {column}. "
+        f"The terms are from {source.ontology}{f' of {terms.date}' * bool(terms.date)}."
     )
     if known.unknown:
         notes.warn(

@@ -8,6 +8,7 @@ function setListing(root, packed, view, own) {
   for (const row of rows) if (leader[row] !== row) under[leader[row]].push(row);
   const passes = (row) => logFdr[row] <= view.logFdr;
   const description = (row) => own.setOf(row).description;
+  const areCodes = rows.every((row) => own.setOf(row).name.length <= 14);
   const isCut = packed.listable > rows.length;
   // A search finds folded sets too.
   const isFolded = () => folded.checked && !find("input[type=search]").value.trim();
@@ -27,7 +28,7 @@ function setListing(root, packed, view, own) {
 
   const table = pagedTable(find(".listing"), {
     columns: [
-      textColumn("set", (row) => own.setOf(row).name),
+      { ...textColumn("set", (row) => own.setOf(row).name), kind: areCodes ? "" : "text" },
       ...(rows.some(description) ? [{ ...textColumn("description", description), show: (row) => short(description(row), 70) }] : []),
       ...own.columns,
       logColumn("p-value", "p_value", (row) => logP[row]),
