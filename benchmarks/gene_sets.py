@@ -31,7 +31,9 @@ def study_of(values: Matrix, **annotation: np.ndarray) -> Study:
 
 def scored(first: Matrix, second: Matrix) -> Evidence:
     design = two_groups(first.shape[1], second.shape[1])
-    model, _ = fit_model(study_model(study_of(np.c_[first, second]), None, design), Estimation(guard=False))
+    model, _ = fit_model(
+        study_model(study_of(np.c_[first, second]), None, design), Estimation(guard=False)
+    )
     return evidence(model, CONTRAST, trend=True, robust=False)
 
 
@@ -90,7 +92,13 @@ def power(case: tuple[str, int]) -> list[str]:
 
 if __name__ == "__main__":
     tests = " / ".join(SET_TESTS)
-    header(f"Real differences: {tests}", "study", "arrays a group", "pathways called", "% of the wrong sign")
+    header(
+        f"Real differences: {tests}",
+        "study",
+        "arrays a group",
+        "pathways called",
+        "% of the wrong sign",
+    )
     for cells in on_all_cores(power, [(name, size) for name in WITH_SYMBOLS for size in (3, 5, 9)]):
         row(*cells)
     header(

@@ -2,9 +2,13 @@
 
 from typing import Any
 
+from probewise.models.gene_sets.over_representation import OverRepresentation
+from probewise.models.gene_sets.results import MatchedSets, SetResults
 from probewise.models.results import ContrastResults, Weights
 from probewise.models.study import Study
 from probewise.stages.export import export
+from probewise.stages.gene_sets.lists import gene_names, list_table
+from probewise.stages.gene_sets.testing import set_table
 from probewise.stages.job import job
 
 snakemake: Any
@@ -13,4 +17,13 @@ given, made, params = snakemake.input, snakemake.output, snakemake.params
 with job(snakemake) as files:
     study, weights = files.load(given.study, Study), files.load(given.weights, Weights)
     results = files.by_name(params.contrasts, given.results, ContrastResults)
-    export(study, params.sheet, weights, results, made.file)
+    tables = {}
+    if sets := files.optional("sets", MatchedSets):
+        moved = files.by_name(params.contrasts, given.set_results, SetResults)
+        lists = files.by_name(params.contrasts, given.lists, OverRepresentation)
+        names = gene_names(study)
+        tables["gene_sets"] = {n: set_table(sets, own.scores) for n, own in moved.items()}
+        tables["over_representation"] = {
+            n: list_table(sets, own, names) for n, own in lists.items()
+        }
+    export(study, params.sheet, weights, results, made.file, tables)

@@ -28,16 +28,17 @@ def test_co_expressed_sets_are_called_no_more_often_than_they_should_be(values):
     units = centred / np.linalg.norm(centred, axis=1, keepdims=True)
     seeds = rng.choice(len(values), SETS, replace=False)
     sets = dict(enumerate(np.argsort(-units[seeds] @ units.T)[:, :SIZE]))
-    estimated, fixed = np.mean(
+    split, estimated, fixed = np.mean(
         [
             [
-                pw.gene_sets(values, x, [0, 1], sets, correlation=rho).table.p_value < 0.05
-                for rho in (None, 0.01)
+                pw.gene_sets(values, x, [0, 1], sets, test=test).table.p_value < 0.05
+                for test in ("split", "camera", "camera_fixed")
             ]
             for x in splits(values, rng)
         ],
         axis=(0, 2),
     )
+    assert split <= 0.07
     assert estimated <= 0.07
     assert fixed > 0.3
 

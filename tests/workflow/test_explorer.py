@@ -252,7 +252,8 @@ def test_the_tables_of_sets_are_those_of_the_function(study):
             np.array(found["design"]["matrix"]),
             np.transpose(found["contrasts"][name]["parts"]),
         )
-        table = pw.gene_sets(*arguments, SETS, genes=NAMES, weights=weights, trend=True).table
+        options = {"genes": NAMES, "weights": weights, "trend": True, "test": "split"}
+        table = pw.gene_sets(*arguments, SETS, **options).table
         written = results(study, "gene_sets", name).rename(lambda name: name.removeprefix("'"))
         pd.testing.assert_frame_equal(
             written[table.columns], table.sort_values("p_value", kind="stable").loc[written.index]

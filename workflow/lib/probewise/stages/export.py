@@ -7,6 +7,9 @@ from probewise.models.results import ContrastResults, Weights
 from probewise.models.study import Study
 from probewise.stages.tables import result_table
 
+_SHEETS = {"gene_sets": "sets", "over_representation": "over-rep"}
+"""A sheet's name has 31 characters at most."""
+
 
 def export(
     study: Study,
@@ -14,7 +17,9 @@ def export(
     weights: Weights,
     contrasts: dict[str, ContrastResults],
     path: str,
+    tables: dict[str, dict[str, dict[str, Column]]],
 ) -> None:
+    """`tables` has the further ones, by kind and contrast."""
     arrays: dict[str, Column] = {"sample": study.samples, **weights.columns()}
     arrays |= {
         f"sheet_{n}" if n in arrays else n: cells for n, cells in sheet.items() if n != "sample"
@@ -26,7 +31,7 @@ def export(
             for name, results in contrasts.items()
             for method, outcome in results.tests.items()
         }
-        write_h5ad(study, arrays, scores, {"leading_test": leads}, path)
+        write_h5ad(study, arrays, scores, {"leading_test": leads}, tables, path)
         return
     sheets = []
     for name, results in contrasts.items():
@@ -38,4 +43,9 @@ def export(
         }
         sheets.append((name, result_table(study, lead) | others))
     about: dict[str, Column] = {"contrast": list(leads), "test": list(leads.values())}
-    write_workbook([*sheets, ("arrays", arrays), ("about", about)], path)
+    further = [
+        (f"{name} {_SHEETS.get(kind, kind)}", table)
+        for kind, by_contrast in tables.items()
+        for name, table in by_contrast.items()
+    ]
+    write_workbook([*sheets, ("arrays", arrays), ("about", about), *further], path)

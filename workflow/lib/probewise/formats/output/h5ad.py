@@ -12,16 +12,18 @@ def write_h5ad(
     arrays: Mapping[str, Column],
     tests: Mapping[str, Mapping[str, Column]],
     about: dict[str, dict[str, str]],
+    tables: Mapping[str, Mapping[str, Mapping[str, Column]]],
     path: Target,
 ) -> None:
-    """Put the arrays' columns in obs, annotation in var, and each test's table in varm."""
+    """Put the arrays' columns in obs, annotation in var, tests in varm and other tables in uns."""
     import anndata
     import pandas as pd
 
-    def frame(columns: Mapping[str, Column], index: Any) -> pd.DataFrame:
+    def frame(columns: Mapping[str, Column], index: Any = None) -> pd.DataFrame:
         # HDF5 reads a slash in a name as a folder.
         table = pd.DataFrame({name.replace("/", "_"): cells for name, cells in columns.items()})
         texts = dict.fromkeys(table.select_dtypes(exclude="number"), object)
+        index = list(map(str, table.index)) if index is None else index
         return table.astype(texts).set_axis(pd.Index(index, dtype=object))
 
     layers = {"intensity": study.intensities, "spot_weights": study.spot_weights}
@@ -31,7 +33,7 @@ def write_h5ad(
         var=frame(study.annotation | {"mean_intensity": study.mean_intensity}, study.features),
         varm={name: frame(columns, study.features) for name, columns in tests.items()},
         layers={name: layer.T for name, layer in layers.items() if layer is not None},
-        uns=about,
+        uns=about | {kind: {n: frame(t) for n, t in own.items()} for kind, own in tables.items()},
     )
     with atomic(path) as partial:
         data.write_h5ad(partial)
