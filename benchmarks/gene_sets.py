@@ -21,7 +21,7 @@ from tabulation import SEED, header, on_all_cores, row
 
 WITH_SYMBOLS = ("head-neck", "prostate-yu")
 STUDIES = (*WITH_SYMBOLS, "breast-colon", "lymphoma", "prostate-singh", "sarcoma")
-GROUP_SIZES, SPLITS, DRAWS = (3, 5, 10), 100, 40
+GROUP_SIZES, SPLITS, DRAWS = (3, 5, 10), 200, 100
 CO_EXPRESSED_SETS, CO_EXPRESSED_SIZE = 100, 30
 
 
@@ -29,12 +29,11 @@ def study_of(values: Matrix, **annotation: np.ndarray) -> Study:
     return Study(list(map(str, range(values.shape[1]))), np.arange(len(values)), values, annotation)
 
 
-def scored(first: Matrix, second: Matrix) -> Evidence:
+def scored(first: Matrix, second: Matrix) -> dict[str, Evidence]:
+    """Return what each test starts from."""
     design = two_groups(first.shape[1], second.shape[1])
-    model, _ = fit_model(
-        study_model(study_of(np.c_[first, second]), None, design), Estimation(guard=False)
-    )
-    return evidence(model, CONTRAST, trend=True, robust=False)
+    model, _ = fit_model(study_model(study_of(np.c_[first, second]), None, design), Estimation())
+    return {test: evidence(model, CONTRAST, test, trend=True, robust=False) for test in SET_TESTS}
 
 
 def pathways(name: str) -> Membership:
@@ -64,8 +63,8 @@ def false_calls(case: tuple[str, int]) -> list[str]:
     for own in rates:
         arrays = rng.choice(values.shape[1], (2, size), replace=False)
         genes = scored(values[:, arrays[0]], values[:, arrays[1]])
-        for column, test in enumerate(SET_TESTS.values()):
-            each = [test(genes, sets) for sets in collections]
+        for column, (test, run) in enumerate(SET_TESTS.items()):
+            each = [run(genes[test], sets) for sets in collections]
             own[0, column] = (each[0].p_value < NOMINAL).mean()
             own[1 : 1 + len(each), column] = [(scores.fdr <= NOMINAL).any() for scores in each]
     cells = (" / ".join(f"{100 * rate:.1f}" for rate in own) for own in rates.mean(axis=0))
@@ -80,9 +79,9 @@ def power(case: tuple[str, int]) -> list[str]:
     for _ in range(DRAWS):
         first, second = (rng.permutation(group, axis=1) for group in (study.first, study.second))
         genes = scored(first[:, :size], second[:, :size])
-        rest = SET_TESTS["camera"](scored(first[:, size:], second[:, size:]), sets)
-        for column, test in enumerate(SET_TESTS.values()):
-            scores = test(genes, sets)
+        rest = SET_TESTS["split"](scored(first[:, size:], second[:, size:])["split"], sets)
+        for column, (test, run) in enumerate(SET_TESTS.items()):
+            scores = run(genes[test], sets)
             passing = scores.fdr <= NOMINAL
             called[column] += passing.sum()
             wrong[column] += (passing & (scores.statistic * rest.statistic < 0)).sum()
@@ -99,7 +98,7 @@ if __name__ == "__main__":
         "pathways called",
         "% of the wrong sign",
     )
-    for cells in on_all_cores(power, [(name, size) for name in WITH_SYMBOLS for size in (3, 5, 9)]):
+    for cells in on_all_cores(power, [(name, size) for name in WITH_SYMBOLS for size in (3, 9)]):
         row(*cells)
     header(
         f"Random splits, in %: {tests}",

@@ -73,7 +73,7 @@ def test_installed_packages_are_found_from_gene_symbols(matched, folder):
 @pytest.mark.parametrize(
     ("columns", "symbol", "message"),
     [
-        (SYMBOLS, "Gene{}", r'\(Mus musculus\): 0 of its 78 genes.*"Gene10".*"GENE\d+"'),
+        (SYMBOLS, "Gene{}", r'\(Mus musculus\): 0 of its 78 genes.*"Gene0".*"GENE\d+"'),
         (SYMBOLS | IDS, "GENE{}", "has 0 of the study's 300 gene IDs.*of another organism"),
         (SYMBOLS | {"Species": "Rattus norvegicus"}, "GENE{}", "than the study, Rattus norvegicus"),
     ],

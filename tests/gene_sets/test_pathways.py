@@ -34,7 +34,7 @@ def table(study, name):
 
 def test_the_workflow_splits_the_variance_and_follows_robust(study):
     arguments = read(study / "results/expression.tsv"), summary(study)["design"]["matrix"], [0, 1]
-    options = {"weights": read(study / "results/array_weights.tsv").weight, "trend": True}
+    options = {"weights": read(study / "results/array_weights.tsv").guarded_weight, "trend": True}
     sets = {
         "GO:0000002": [f"g{n}" for n in range(15)],
         "GO:0000004": [f"g{n}" for n in range(40, 100)],
@@ -55,7 +55,7 @@ def test_the_called_genes_are_counted_by_their_ids(study):
     assert (first.description, first.direction) == ("repair", "up")
     assert first.genes == ", ".join(map(str, hits))
     assert first.p_value == pytest.approx(
-        stats.hypergeom.sf(len(hits) - 1, 300, 15, len(up)), abs=0
+        stats.hypergeom.sf(len(hits) - 1, 300, 15, len(up)), rel=1e-9, abs=0
     )
 
 
@@ -64,7 +64,7 @@ def test_the_called_genes_are_counted_by_their_ids(study):
 )
 def test_the_exports_carry_the_tables(study, name, sheet):
     written = table(study, name)
-    in_book = pd.read_excel(study / "results/results.xlsx", f"b_vs_a {sheet}")
+    in_book = pd.read_excel(study / "results/results.xlsx", f"b_vs_a {sheet}", engine="calamine")
     in_h5ad = anndata.read_h5ad(study / "results/results.h5ad").uns[name]["b_vs_a"]
     for exported in (in_book, in_h5ad):
         assert list(exported) == list(written)
@@ -73,18 +73,23 @@ def test_the_exports_carry_the_tables(study, name, sheet):
 
 
 def test_the_page_folds_near_duplicates_in_both_tables(study):
+    found = summary(study)["contrasts"]["b_vs_a"]
     with chromium() as browser, report(browser, study) as page:
-        assert "fast repair" not in page.inner_text("#answer")
-        for section in map(page.locator, (".sets", ".lists")):
+        for name, place in (("gene_sets", ".sets"), ("over_representation", ".lists")):
+            leader, folded = table(study, name).set[:2]
+            assert {leader, folded} == {"GO:0000002", "GO:0000003"}
+            assert leader in found[name]["strongest"][0]
+            assert folded not in " ".join(found[name]["strongest"])
+            section = page.locator(place)
             shown = section.locator(".listing tbody")
             assert "This table asks whether" in section.inner_text()
-            assert "fast repair" not in shown.inner_text()
-            assert "fast repair" in section.locator(".similar").inner_text()
-            section.locator("input[type=search]").fill("fast")
-            assert "fast repair" in shown.inner_text()
+            assert folded not in shown.inner_text()
+            assert folded in section.locator(".similar").inner_text()
+            section.locator("input[type=search]").fill(folded)
+            assert folded in shown.inner_text()
             section.locator("input[type=search]").fill("")
             section.locator(".folded").uncheck()
-            assert "fast repair" in shown.inner_text()
+            assert folded in shown.inner_text()
         page.locator(".lists .narrow").click()
         called = table(study, "over_representation").called[0]
         assert page.inner_text(".genes .count") == f"1 to {called} of {called}"

@@ -245,7 +245,7 @@ def test_the_batch_is_named_and_colours_the_components(page, study):
 
 def test_the_tables_of_sets_are_those_of_the_function(study):
     found, values = summary(study), read(study / "results/expression.tsv")
-    weights = read(study / "results/array_weights.tsv").weight
+    weights = read(study / "results/array_weights.tsv").guarded_weight
     for name in CONTRASTS:
         arguments = (
             values,

@@ -79,7 +79,7 @@ def gene_sets(
     ranked = pd.Series(pd.Index(names, tupleize_cols=False).to_flat_index()).iloc[order].dropna()
     members, matched = _match(ranked[ranked != ""].drop_duplicates(), _listed_sets(sets))
     run = SET_TESTS[test] if correlation is None else partial(camera, correlation=correlation)
-    scores = run(evidence(model, question, trend, robust), members)
+    scores = run(evidence(model, question, test, trend, robust), members)
     table = pd.DataFrame(scores.columns(), pd.Index(list(sets), name="set", tupleize_cols=False))
     table["direction"] = table.direction.mask(table.direction == "")
     return TestedSets(table, matched, scores.df)

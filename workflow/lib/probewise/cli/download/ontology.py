@@ -64,4 +64,4 @@ def _origins(geo_files: list[Path], chip: str) -> Iterator[Origin]:
             header = read_header(path)
             for label in _LABELS:
                 yield Origin.of(organisms=header.said(label, r"[A-Z][a-z]+ [a-z]+"))
-            yield Origin.of([header.platform])
+            yield Origin.of([header.platform or path.name])

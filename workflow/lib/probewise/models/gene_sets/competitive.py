@@ -33,7 +33,13 @@ class Evidence:
     """The dimensions that each feature's residuals span."""
 
 
-def evidence(model: FittedModel, contrast: Matrix, trend: bool, robust: bool) -> Evidence:
+def evidence(
+    model: FittedModel, contrast: Matrix, test: str, trend: bool, robust: bool
+) -> Evidence:
+    """Return what one of `SET_TESTS` starts from."""
+    if test == "split":
+        # It takes z's noise to have variance 1. Published weights, on real arrays, can double that.
+        model = model.guarded.between_arrays
     tests = [
         moderated_t(model.estimate(part), model.intensity if trend else None, robust).scores
         for part in np.atleast_2d(contrast.T)

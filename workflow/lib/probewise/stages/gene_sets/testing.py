@@ -12,7 +12,7 @@ from probewise.stages.contrast import Question
 def score_sets(
     model: FittedModel, sets: MatchedSets, question: Question, test: str, trend: bool, robust: bool
 ) -> SetResults:
-    genes = evidence(model, question.contrast, trend and model.has_intensity, robust)
+    genes = evidence(model, question.contrast, test, trend and model.has_intensity, robust)
     scores = SetScores.joined([SET_TESTS[test](genes, own) for own in sets.collections])
     if not len(scores.tested()):
         notes.warn(
