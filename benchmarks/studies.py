@@ -11,7 +11,7 @@ from probewise.compare.league import Arrays
 from probewise.compare.replication import TwoGroups
 from probewise.compare.roc import read_truth
 from probewise.config import resolve
-from probewise.core.arrays import Mask, Matrix, Vector
+from probewise.core.arrays import Labels, Mask, Matrix, Vector
 from probewise.formats.settings import read_settings
 from probewise.stages.inputs import INPUTS
 from probewise.stages.normalize import gather
@@ -29,6 +29,7 @@ class Real:
     design: Matrix
     contrast: Vector
     truth: Mask
+    annotation: dict[str, Labels]
 
     def columns(self, **levels: str) -> np.ndarray:
         chosen = [np.array(self.sheet[name]) == level for name, level in levels.items()]
@@ -58,6 +59,7 @@ def load(folder: str, config: str | None = "config.yaml", truth: str | None = No
         np.array(plan.design.matrix),
         next(iter(plan.design.contrasts.values())).array(),
         read_truth(plan.paths["truth"], study) if "truth" in plan.paths else known,
+        study.annotation,
     )
 
 

@@ -7,6 +7,7 @@ from probewise.stages.fitting import (
     fit_weights,
 )
 from probewise.stages.job import job
+from probewise.stages.tables import GENE_EXPRESSION, gene_expression_table
 
 snakemake: Any
 given, made, params = snakemake.input, snakemake.output, snakemake.params
@@ -18,5 +19,6 @@ with job(snakemake) as files:
     )
     if params.merge_by:
         files.save(tested, made.merged)
+        files.write_beside(made.table, GENE_EXPRESSION, gene_expression_table(tested))
     write_table({"sample": study.samples, **weights.columns()}, made.table)
     files.save(weights, made.weights)

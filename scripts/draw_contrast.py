@@ -13,5 +13,5 @@ given, made, params = snakemake.input, snakemake.output, snakemake.params
 
 with job(snakemake) as files:
     study, results = files.load(given.study, Study), files.load(given.results, ContrastResults)
-    figures = contrast_figures.draw(study, results, params.design.groups, params.fdr)
+    figures = contrast_figures.draw(study, results, params.design, params.fdr, params.list_log2_fc)
     files.save(save_figures(figures, made.figures, params.formats, files.claim), made.saved)

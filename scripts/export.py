@@ -13,4 +13,4 @@ given, made, params = snakemake.input, snakemake.output, snakemake.params
 with job(snakemake) as files:
     study, weights = files.load(given.study, Study), files.load(given.weights, Weights)
     results = files.by_name(params.contrasts, given.results, ContrastResults)
-    export(study, params.sheet, weights, results, made.file)
+    export(study, params.sheet, weights, results, made.file, params.adjustment)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from probewise.formats.output.writing import write_table
+from probewise.models.genes.representatives import study_genes
 from probewise.models.quality.controls import controls
 from probewise.models.results import StudyPriors, Weights
 from probewise.models.variance.variance_function import VarianceFunction
@@ -11,7 +12,7 @@ from probewise.stages.fitting import (
     fitted_model,
 )
 from probewise.stages.job import job
-from probewise.stages.tables import probe_table, result_table
+from probewise.stages.tables import GENES, gene_table, probe_table, result_table
 
 snakemake: Any
 given, made, params = snakemake.input, snakemake.output, snakemake.params
@@ -34,4 +35,6 @@ with job(snakemake) as files:
         write_table(result_table(study, outcome.scores), made[name])
         if probes and outcome.probes:
             write_table(probe_table(study, probes, outcome.probes), made[f"{name}_probes"])
+    genes = gene_table(study_genes(study), study, results)
+    files.write_beside(made[results.lead], GENES, genes)
     files.save(without_probes(results), made.results)

@@ -16,7 +16,8 @@ WORK = "results/intermediate"
 LOGS = loaded.logs
 CONTRASTS = list(plan.design.contrasts)
 FORMER_NAMES = {c.former_name: name for name, c in plan.design.contrasts.items() if c.former_name}
-DESIGN = replace(plan.design, contrasts={})
+PICTURED_DESIGN = replace(plan.design, contrasts={})
+DESIGN = replace(PICTURED_DESIGN, adjustment=None)
 HAS_REPLICATES = bool(settings.input.replicate_column)
 NORMALIZED_STUDY = {"study": f"{WORK}/study.npz"} | (
     {"probes": f"{WORK}/probes.npz"} if plan.has_probes else {}
@@ -39,6 +40,7 @@ RESULTS = [
     "results/summary.json",
     "results/provenance.json",
     "results/expression.tsv",
+    *(["results/expression_adjusted.tsv"] if plan.design.adjustment else []),
     "results/array_weights.tsv",
     "results/variance_function.tsv",
     *(["results/validation_tests.tsv"] if HAS_REPLICATES else []),

@@ -115,7 +115,32 @@ rule normalize:
     params:
         request=plan.request,
         samples=plan.samples_to_read,
+        filter=settings.preprocess.filter,
+        merged=bool(MERGED),
         spread=plan.spread,
         batches=verbatim(plan.batches),
     script:
         "../../scripts/normalize.py"
+
+
+if plan.design.adjustment:
+
+    rule adjust_expression:
+        """Take the terms of design.adjust_for out of the values."""
+        input:
+            study=STUDY["study"],
+        output:
+            table="results/expression_adjusted.tsv",
+            record=f"{WORK}/records/adjusted.json",
+        log:
+            f"{LOGS}/adjust_expression.log",
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=memory(5),
+            runtime=minutes(10),
+        params:
+            adjustment=plan.design.adjustment,
+        script:
+            "../../scripts/adjust_expression.py"

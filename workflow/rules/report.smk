@@ -21,7 +21,7 @@ rule assess_arrays:
         mem_mb=memory(2),
         runtime=minutes(5),
     params:
-        design=DESIGN,
+        design=PICTURED_DESIGN,
         # For the dates in their headers. As inputs they would count towards the job's memory.
         cel_files=verbatim(plan.files if settings.input.format == "affymetrix" else []),
     script:
@@ -84,8 +84,9 @@ rule draw_contrast:
         mem_mb=memory(2),
         runtime=minutes(5),
     params:
-        design=DESIGN,
+        design=PICTURED_DESIGN,
         fdr=settings.tests.fdr,
+        list_log2_fc=settings.tests.list_log2_fc,
         formats=settings.report.figure_formats,
     script:
         "../../scripts/draw_contrast.py"
@@ -162,6 +163,7 @@ rule export:
         runtime=minutes(30),
     params:
         contrasts=CONTRASTS,
+        adjustment=plan.design.adjustment,
         sheet=verbatim(plan.sheet),
         listed=lambda wildcards: wildcards.kind in settings.export,
     script:

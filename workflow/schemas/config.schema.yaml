@@ -11,11 +11,13 @@ properties:
   samples:
     description: The sample sheet, with the columns sample, file and any covariates, or cy3 and cy5.
     type: string
+    examples: [samples.tsv]
   input:
     description: The measurements.
     type: object
     additionalProperties: false
     required: [format]
+    examples: [{format: matrix, path: values.tsv}]
     properties:
       format:
         description: The kind of files.
@@ -83,6 +85,7 @@ properties:
         description: Features kept out of models and tests, as column and values.
         type: object
         default: {}
+        examples: [{Type: [control, blank]}]
         additionalProperties:
           type: [array, string, number, boolean]
           items: {type: [string, number, boolean]}
@@ -121,6 +124,24 @@ properties:
         description: The probe-set summary. MAS5 brings its own background and scaling.
         enum: [median_polish, mas5]
         default: median_polish
+      filter:
+        description: Leaves weak features untested, by their intensity or by Illumina's detection p-values.
+        type: [object, "null"]
+        additionalProperties: false
+        required: [arrays]
+        default: null
+        examples: [{above: 5.5, arrays: 3}, {detection_p: 0.05, arrays: 3}]
+        properties:
+          above: {description: The log2 intensity that a feature must exceed., type: number}
+          detection_p:
+            description: The detection p-value that a feature must be under.
+            type: number
+            exclusiveMinimum: 0
+            maximum: 1
+          arrays:
+            description: On how many arrays it must do so, such as the size of the smallest group.
+            type: integer
+            minimum: 1
   design:
     description: The linear model.
     type: object
@@ -136,6 +157,13 @@ properties:
         type: array
         items: {type: string}
         default: []
+        examples: [[age]]
+      adjust_for:
+        description: The terms of the formula that are taken out of expression_adjusted.tsv and the pictures. The tests keep them in the model.
+        type: array
+        items: {type: string}
+        default: []
+        examples: [[batch]]
       dye_effect:
         description: For two colours, whether each feature gets a dye effect.
         type: boolean
@@ -152,27 +180,52 @@ properties:
     description: The comparisons, by name. Left out, each level is tested against the first in the sheet.
     type: object
     default: {}
+    examples: [{treated: {factor: group, level: treated, reference: control}}]
     additionalProperties:
       type: object
+      examples:
+        - {factor: group, level: treated, reference: control}
+        - {factor: group, level: [a, b], reference: [c, d]}
+        - {difference: [late, early]}
       additionalProperties: false
       properties:
         factor: {description: The sheet's column. Without a level it gives an F-test of all its levels., type: string}
-        level: {description: The level of interest., type: [string, number, boolean]}
-        reference: {description: The level that it is compared with., type: [string, number, boolean]}
+        level:
+          description: The level of interest, or a list of levels for their mean.
+          type: [string, number, boolean, array]
+          minItems: 1
+          items: {type: [string, number, boolean]}
+          examples: [[colon, breast]]
+        reference:
+          description: The level that it is compared with, or a list of levels for their mean.
+          type: [string, number, boolean, array]
+          minItems: 1
+          items: {type: [string, number, boolean]}
+          examples: [[colon, breast]]
         within:
           description: Levels at which interacting factors are held. Otherwise they are averaged over.
           type: object
           additionalProperties: {type: [string, number, boolean]}
+          examples: [{sex: m}]
         coefficients:
           description: Instead of the above, a weight for each design column.
           type: object
           minProperties: 1
           additionalProperties: {type: number}
+          examples: [{dose: 1}]
         joint:
           description: Instead of the above, the names of other contrasts, for one F-test of them all.
           type: array
           minItems: 1
           items: {type: [string, number]}
+          examples: [[early, late]]
+        difference:
+          description: Instead of the above, the names of two other contrasts, for the first minus the second.
+          type: array
+          minItems: 2
+          maxItems: 2
+          items: {type: [string, number]}
+          examples: [[late, early]]
   array_weights:
     description: Array quality weights.
     type: object
@@ -230,6 +283,7 @@ properties:
         type: [array, "null"]
         items: {type: number}
         uniqueItems: true
+        examples: [[4, 8, 12]]
         default: null
       trend:
         description: Whether the prior of moderated_t follows intensity.

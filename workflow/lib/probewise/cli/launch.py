@@ -12,6 +12,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import chdir, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from probewise.cli import console
 from probewise.cli.progress import Progress
@@ -92,17 +93,7 @@ class Run:
         if targets & {"all", "demo", "results/report.html"} and (results / "summary.json").exists():
             summary = json.loads((results / "summary.json").read_bytes())
             for name, contrast in summary["contrasts"].items():
-                test = contrast["tests"][contrast["leading_test"]]
-                how = f"({test['up']:,} up, {test['down']:,} down)"
-                if threshold := contrast["min_log2_fc"]:
-                    how = f"more than {2**threshold:.3g}-fold {how}"
-                lines.append(
-                    f"{name}: {test['significant']:,} of {test['tested']:,} features changed "
-                    f"{'(F-test)' if contrast['f_test'] else how} "
-                    f"at {100 * summary['fdr']:g}% FDR, by {test['title']}"
-                )
-                if contrast.get("caution"):
-                    lines.append(f"  {contrast['trust']}")
+                lines += _headline(name, contrast, summary["fdr"])
             for down, fate in ((True, "down-weighted"), (False, "counted nearly in full")):
                 described = summary["array_weights"].get("poor", [])
                 if poor := [own["sample"] for own in described if own["down_weighted"] == down]:
@@ -170,3 +161,28 @@ def _unlock(folder: Path, options: Namespace) -> None:
         # With an empty Snakefile, as the study's may not load.
         unlock = ["--unlock", "--snakefile", os.devnull, "--directory", str(folder), *database]
         subprocess.run([sys.executable, "-m", "snakemake", *unlock], capture_output=True)
+
+
+def _headline(name: str, contrast: dict[str, Any], fdr: float) -> list[str]:
+    """An earlier release's summary has no genes and no lists."""
+
+    def changed(counts: dict[str, int], noun: str) -> str:
+        how = (
+            "(F-test)" if contrast["f_test"] else f"({counts['up']:,} up, {counts['down']:,} down)"
+        )
+        if threshold := contrast["min_log2_fc"]:
+            how = f"more than {2**threshold:.3g}-fold {how}"
+        return f"{counts['significant']:,} of {counts['tested']:,} {noun}s changed {how}"
+
+    test, genes = contrast["tests"][contrast["leading_test"]], contrast.get("genes")
+    lines = [f"{name}: {changed(test, 'feature')} at {100 * fdr:g}% FDR, by {test['title']}"]
+    if genes:
+        lines.append(f"  {changed(genes, 'gene')}")
+    if size := contrast.get("list_log2_fc"):
+        on_lists = (
+            counted(genes["listed"], "gene") if genes else counted(contrast["listed"], "feature")
+        )
+        lines.append(f"  On the lists, with a change of {2**size:.3g}-fold or more: {on_lists}")
+    if contrast.get("caution"):
+        lines.append(f"  {contrast['trust']}")
+    return lines

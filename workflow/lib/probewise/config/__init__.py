@@ -1,16 +1,14 @@
-"""The config: its schema's defaults, and messages for what is wrong with it."""
+"""The config: its schema's defaults, and the settings that exclude each other."""
 
 import copy
 import importlib.util
 import json
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from probewise import WORKFLOW_ROOT
-from probewise.errors import did_you_mean, listed, raise_all
-
-if TYPE_CHECKING:
-    from jsonschema import ValidationError
+from probewise.config.refusals import explain
+from probewise.errors import listed, raise_all
 
 Config = dict[str, Any]
 
@@ -31,7 +29,7 @@ def resolve(given: Config) -> Config:
 
     config = _with_defaults(json.loads(json.dumps(given, default=str)), schema())
     errors = Draft202012Validator(schema()).iter_errors(config)
-    raise_all([f"config: {line}" for error in errors for line in _explain(error)])
+    raise_all([f"config: {line}" for error in errors for line in explain(error)])
     raise_all([f"config: {line}" for line in _conflicts(config)])
     return config
 
@@ -71,42 +69,15 @@ def _typed(text: str, rules: Config) -> Any:
     return text
 
 
-def _explain(error: "ValidationError") -> list[str]:
-    place = ".".join(map(str, error.absolute_path))
-    prefix = f"{place}." if place else ""
-    rules: Any = error.schema
-    value: Any = error.instance
-    if error.validator == "additionalProperties":
-        known = list(rules["properties"])
-        return [
-            f'unknown key "{prefix}{key}".{did_you_mean(key, known)} '
-            f"The keys {f'of {place} ' if place else ''}are {', '.join(known)}."
-            for key in value
-            if key not in known
-        ]
-    if error.validator == "required":
-        return [f'"{prefix}{key}" is required.' for key in rules["required"] if key not in value]
-    if error.validator == "enum":
-        allowed = [name for name in rules["enum"] if name is not None]
-        return [
-            f'{place} cannot be "{value}".{did_you_mean(str(value), allowed)} '
-            f"It is one of {', '.join(allowed)}."
-        ]
-    return [f"{place}: {error.message}."]
-
-
 def _conflicts(config: Config) -> list[str]:
     """Return the settings that are valid alone but not together."""
-    problems = []
-    for name, spec in config["contrasts"].items():
-        keys = set(spec)
-        compares = {"level", "reference"} <= keys or ("factor" in keys and "level" not in keys)
-        if not (len(keys) == 1 if keys & {"coefficients", "joint"} else compares):
-            problems.append(
-                f"contrasts.{name} needs a level and a reference, or else coefficients alone; for "
-                f"an F-test, a factor without a level, or joint alone. It has "
-                f"{listed(spec) or 'nothing'}."
-            )
+    problems = [line for item in config["contrasts"].items() for line in _contrast_conflicts(*item)]
+    rule = config["preprocess"]["filter"]
+    if rule and ("above" in rule) == ("detection_p" in rule):
+        problems.append(
+            "preprocess.filter takes either above or detection_p. Write {above: 5.5, arrays: 3}, "
+            "or {detection_p: 0.05, arrays: 3}."
+        )
     if config["design"]["merge_replicates"] and not config["input"]["replicate_column"]:
         problems.append("design.merge_replicates needs input.replicate_column, such as ID.")
     problems += [
@@ -116,3 +87,21 @@ def _conflicts(config: Config) -> list[str]:
         if not importlib.util.find_spec(_EXPORT_NEEDS[kind])
     ]
     return problems
+
+
+def _contrast_conflicts(name: str, spec: Config) -> list[str]:
+    keys = set(spec)
+    compares = {"level", "reference"} <= keys or ("factor" in keys and "level" not in keys)
+    if not (len(keys) == 1 if keys & {"coefficients", "joint", "difference"} else compares):
+        return [
+            f"contrasts.{name} needs a level and a reference, or else coefficients alone, or "
+            "difference alone; for an F-test, a factor without a level, or joint alone. It has "
+            f"{listed(spec) or 'nothing'}. Write it like "
+            "{factor: group, level: treated, reference: control}."
+        ]
+    if "level" not in keys and isinstance(spec.get("reference"), list):
+        return [
+            f"contrasts.{name} has a list as its reference, but no level. Add the level or, for an "
+            "F-test, write a single reference."
+        ]
+    return []

@@ -32,6 +32,7 @@ class PreprocessSettings:
     offset: float
     normalize: str
     summarize: str
+    filter: dict[str, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -41,16 +42,18 @@ class DesignSettings:
     dye_effect: bool
     block: str | None
     merge_replicates: bool
+    adjust_for: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class ContrastSettings:
     factor: str | None = None
-    level: Level | None = None
-    reference: Level | None = None
+    level: Level | list[Level] | None = None
+    reference: Level | list[Level] | None = None
     within: dict[str, Level] = field(default_factory=dict)
     coefficients: dict[str, float] = field(default_factory=dict)
     joint: list[Level] = field(default_factory=list)
+    difference: list[Level] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,9 @@ import pandas as pd
 from probewise.config.settings import ContrastSettings, DesignSettings, Level
 from probewise.core import notes
 from probewise.core.arrays import Matrix, Vector
+from probewise.core.text import key
 from probewise.design import model
+from probewise.design.adjusted_terms import with_adjustment
 from probewise.design.coding import Coding, parse
 from probewise.design.model import Design
 from probewise.design.sheet import Sheet, looks_measured, match_level
@@ -24,6 +26,7 @@ class _Model:
     """The formula's variables, under the formula's spelling of their names."""
     coding: Coding
     matrix: Matrix
+    adjusted: list[str]
     mean_rows: dict[object, Vector] = field(default_factory=dict)
     """Those worked out so far: many contrasts share few levels."""
 
@@ -70,8 +73,12 @@ class _Model:
         return self.mean_rows.setdefault(key, np.asarray(self.coding.rows(grid).mean(axis=0)))
 
     def main_factor(self) -> str | None:
-        """Return `group` if the formula has it, else its last categorical variable."""
-        factors = [str(name) for name in self.frame if self.levels(name)]
+        """Return `group` if the formula has it, else its last categorical variable.
+
+        What is adjusted for is a batch, and so no candidate.
+        """
+        names = (str(name) for name in self.frame if self.levels(name))
+        factors = [name for name in names if key(name) not in map(key, self.adjusted)]
         return next((n for n in factors if n.lower() == "group"), factors[-1] if factors else None)
 
     def resolve(self, spec: ContrastSettings, where: str) -> tuple[str, Matrix]:
@@ -88,8 +95,9 @@ class _Model:
             return self.mean_row(within | {factor: self.value(factor, level, where)}, varied)
 
         if spec.level is not None:
-            level, reference = (self.value(factor, v, where) for v in (spec.level, spec.reference))
-            description, rows = f"{level} against {reference}", row(level) - row(reference)
+            description, rows = model.between_levels(
+                spec, lambda level: self.value(factor, level, where), row, where
+            )
         elif levels := self.levels(factor):
             base = (
                 levels[0] if spec.reference is None else self.value(factor, spec.reference, where)
@@ -190,7 +198,7 @@ def formula_design(
     formula = parse(text)
     frame = _frame(sheet, formula.variables, settings.numeric)
     coding = formula.code(frame)
-    fitted = _Model(sheet, frame, coding, coding.rows(frame))
+    fitted = _Model(sheet, frame, coding, coding.rows(frame), settings.adjust_for)
     try:
         _require_identifiable(fitted, text)
     except InputError as error:
@@ -214,4 +222,5 @@ def formula_design(
     specs = contrasts or fitted.default_contrasts()
     resolved = model.resolve_contrasts(specs, fitted.resolve, announce=bool(contrasts))
     columns = fitted.coding.columns
-    return Design(text, columns, fitted.matrix.tolist(), groups, nuisance, resolved)
+    design = Design(text, columns, fitted.matrix.tolist(), groups, nuisance, resolved)
+    return with_adjustment(design, settings.adjust_for, coding, frame)

@@ -1,16 +1,22 @@
 """A design and its contrasts, whichever way they were specified."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from probewise.config.settings import ContrastSettings
+from probewise.config.settings import ContrastSettings, Level
 from probewise.core import notes
 from probewise.core.arrays import Matrix, Vector
 from probewise.design.names import default_names, file_names
 from probewise.errors import InputError, did_you_mean, listed, raise_all
+
+_NEEDS_INTERACTION = (
+    "List two contrasts that can differ. For an effect to depend on another factor, join the two "
+    'by * in design.formula, as in "~ group * time".'
+)
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,16 @@ class Contrast:
 
 
 @dataclass(frozen=True)
+class Adjustment:
+    """The design, parted into the terms of `design.adjust_for` and the rest."""
+
+    terms: list[str]
+    kept: list[list[float]]
+    removed: list[list[float]]
+    """Arrays x columns, as `kept` is."""
+
+
+@dataclass(frozen=True)
 class Design:
     description: str
     columns: list[str]
@@ -46,6 +62,11 @@ class Design:
     """The sheet's column of random blocks."""
     blocks: list[int] | None = None
     """Each array's block."""
+    adjustment: Adjustment | None = None
+
+    @property
+    def adjusted_for(self) -> list[str]:
+        return self.adjustment.terms if self.adjustment else []
 
 
 def independent_columns(matrix: Matrix) -> list[int]:
@@ -87,6 +108,29 @@ def from_coefficients(spec: ContrastSettings, columns: list[str], where: str) ->
     return " ".join(parts).removeprefix("+ "), vector
 
 
+def between_levels(
+    spec: ContrastSettings, match: Callable[[Level], Any], row: Callable[[Any], Vector], where: str
+) -> tuple[str, Vector]:
+    """Read `level` and `reference`. In a list, each level counts alike, whatever its arrays."""
+
+    def side(wanted: Any) -> tuple[str, Vector]:
+        levels = [match(one) for one in (wanted if isinstance(wanted, list) else [wanted])]
+        if len(set(levels)) < len(levels):
+            raise InputError(f"{where}: {listed(levels)} repeats a level. List each once.")
+        *others, last = map(str, levels)
+        name = f"the mean of {', '.join(others)} and {last}" if others else last
+        return name, np.mean([row(level) for level in levels], axis=0)
+
+    try:
+        (level, first), (reference, second) = side(spec.level), side(spec.reference)
+    except InputError as error:
+        texts = (text for text in (spec.level, spec.reference) if isinstance(text, str))
+        if any(re.search(r"\w *[+,&] *\w| and ", text) for text in texts):
+            raise InputError(f"{error} For the mean of several, write a list: [a, b].") from None
+        raise
+    return f"{level} against {reference}", first - second
+
+
 Resolver = Callable[[ContrastSettings, str], tuple[str, Matrix]]
 """From a contrast's settings to its description, and its vector or (for an F-test) its rows."""
 
@@ -115,25 +159,39 @@ def resolve_contrasts(
 
 
 def _contrast(path: list[str], specs: dict[str, ContrastSettings], resolve: Resolver) -> Contrast:
-    """Resolve the last name of `path`; those before it are the joint tests that lead to it."""
+    """Resolve the last name of `path`; those before it are the contrasts that lead to it."""
     spec, where = specs[path[-1]], f'Contrast "{path[-1]}"'
-    if not spec.joint:
-        description, rows = resolve(spec, where)
-        if not np.abs(rows).max(axis=-1).min() > 1e-12:
-            raise InputError(f"{where}: {description} is always zero. Compare two levels.")
-        return Contrast(description, (np.atleast_2d(rows) + 0.0).tolist(), rows.ndim > 1)
-    members = []
-    for name in map(str, spec.joint):
-        if name in path:
-            raise InputError(f'{where}: joint leads back to "{name}". List other contrasts.')
-        if name not in specs:
+
+    def members(key: str, names: list[Level]) -> Iterator[Contrast]:
+        for name in map(str, names):
+            if name in path:
+                raise InputError(f'{where}: {key} leads back to "{name}". List other contrasts.')
+            if name not in specs:
+                raise InputError(
+                    f'{where}: {key} lists "{name}", which is not a contrast.'
+                    f"{did_you_mean(name, specs)} The contrasts are {listed(specs)}."
+                )
+            yield _contrast([*path, name], specs, resolve)
+
+    if spec.joint:
+        joined = list(members("joint", spec.joint))
+        description = "any of: " + "; ".join(member.description for member in joined)
+        return Contrast(description, [part for member in joined for part in member.parts], True)
+    if spec.difference:
+        first, second = members("difference", spec.difference)
+        if first.joint or second.joint:
             raise InputError(
-                f'{where}: joint lists "{name}", which is not a contrast.'
-                f"{did_you_mean(name, specs)} The contrasts are {listed(specs)}."
+                f"{where}: an F-test has no single fold change to subtract. In difference, list "
+                "two contrasts that each have a level and a reference."
             )
-        members.append(_contrast([*path, name], specs, resolve))
-    description = "any of: " + "; ".join(member.description for member in members)
-    return Contrast(description, [part for member in members for part in member.parts], True)
+        description = f"({first.description}) minus ({second.description})"
+        rows = first.array() - second.array()
+    else:
+        description, rows = resolve(spec, where)
+    if not np.abs(rows).max(axis=-1).min() > 1e-12:
+        remedy = _NEEDS_INTERACTION if spec.difference else "Compare two levels."
+        raise InputError(f"{where}: {description} is always zero. {remedy}")
+    return Contrast(description, (np.atleast_2d(rows) + 0.0).tolist(), rows.ndim > 1)
 
 
 def against_first(levels: list[str], factor: str | None = None) -> dict[str, ContrastSettings]:

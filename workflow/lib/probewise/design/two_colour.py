@@ -64,12 +64,12 @@ def two_colour_design(
             # A coefficient stands for its design column: the target minus the first one.
             vector[0] -= vector[: len(targets)].sum()
         else:
-            level, reference = (
-                match_level(wanted, targets, where) for wanted in (spec.level, spec.reference)
+            description, vector = model.between_levels(
+                spec,
+                lambda wanted: match_level(wanted, targets, where),
+                lambda target: np.eye(len(names))[targets.index(target)],
+                where,
             )
-            description, vector = f"{level} against {reference}", np.zeros(len(names))
-            vector[targets.index(level)] += 1
-            vector[targets.index(reference)] -= 1
         if not estimable(vector[: len(targets)], ratios):
             raise InputError(
                 f"{where}: {description} cannot be estimated: the arrays do not connect these "

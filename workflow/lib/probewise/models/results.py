@@ -54,6 +54,8 @@ class ContrastResults:
     """Rank correlations among the tests' statistics."""
     top_probes: list[Vector] = field(default_factory=list)
     """The probes' statistics for each of the leading test's strongest sets."""
+    joint: bool = False
+    """Whether the tests are F-tests."""
 
     @property
     def leading(self) -> Scores:

@@ -1,13 +1,21 @@
 """A study after preprocessing: what every model and figure starts from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from probewise.core.arrays import Index, Labels, Matrix, Vector, row_means
 from probewise.models.linear.least_squares import LinearModel, Within, observed
+
+
+@dataclass(frozen=True)
+class Withheld:
+    """The excluded and filtered features, the best first, and their values."""
+
+    rows: Index
+    values: Matrix
 
 
 @dataclass(frozen=True)
@@ -35,6 +43,15 @@ class Study:
     """For replicate spots, each one's gene."""
     within: Within | None = None
     """For genes that were merged from replicate spots."""
+    withheld: Withheld | None = None
+
+    def whole(self) -> Self:
+        """Return the study with every feature's values, as expression.tsv has them."""
+        if self.withheld is None:
+            return self
+        values = self.values.copy()
+        values[self.withheld.rows] = self.withheld.values
+        return replace(self, values=values, withheld=None)
 
     def model(self, design: Any, array_weights: Vector | None = None) -> LinearModel:
         weights = np.ones(len(self.samples)) if array_weights is None else array_weights

@@ -1,6 +1,7 @@
 """A methods paragraph for a manuscript, written from the settings in force."""
 
 from probewise import __version__
+from probewise.report.names import filter_in_words
 from probewise.report.summary import Findings, StudyFacts
 
 REFERENCES = {
@@ -114,11 +115,21 @@ def _preprocessing(study: StudyFacts) -> list[str]:
         sentences.append(f"Probe sets were summarised {how}.")
     if study.excluded:
         sentences.append(f"{study.excluded:,} control or excluded features were not tested.")
+    if steps.filter:
+        sentences.append(
+            f"Only features with {filter_in_words(steps.filter)} were tested, whatever their "
+            f"groups, which left out {study.filtered:,}."
+        )
     return sentences
 
 
 def _model(found: Findings) -> list[str]:
     sentences = [f"The linear model was {found.design.description}."]
+    if found.design.adjusted_for:
+        sentences.append(
+            f"The fitted effects of {' and '.join(found.design.adjusted_for)} were subtracted "
+            "for the heat maps, gene plots, principal components and distances, not for the tests."
+        )
     if how := _WEIGHTS.get(found.weights.features.method):
         by = found.settings.array_weights.by
         sentences.append(
@@ -166,6 +177,19 @@ def _tests(found: Findings) -> list[str]:
     ]
 
 
+def _genes(found: Findings) -> list[str]:
+    sentences = []
+    if found.genes:
+        brightest = ", and among those the brightest" * found.facts.has_intensity
+        sentences.append(
+            f"Each gene was represented by its feature with the fewest missing values{brightest}, "
+            "and the false discovery rate was computed again over the genes."
+        )
+    if size := found.settings.tests.list_log2_fc:
+        sentences.append(f"Lists also required an absolute log2 fold change of at least {size:g}.")
+    return sentences
+
+
 def methods_text(found: Findings) -> tuple[str, list[str]]:
     """Return the paragraph, and the references that it cites."""
     study = found.facts
@@ -173,5 +197,6 @@ def methods_text(found: Findings) -> tuple[str, list[str]]:
     if study.chip:
         kind += f"Affymetrix {study.chip.name} ".replace("  ", " ")
     opening = f"Data from {study.arrays} {kind}arrays were analysed with probewise {__version__}."
-    paragraph = " ".join([opening, *_preprocessing(study), *_model(found), *_tests(found)])
+    steps = [*_preprocessing(study), *_model(found), *_tests(found), *_genes(found)]
+    paragraph = " ".join([opening, *steps])
     return paragraph, [entry for citation, entry in REFERENCES.items() if citation in paragraph]

@@ -11,7 +11,7 @@ from probewise.errors import counted
 from probewise.report.data.page_data import page_data
 from probewise.report.figures.saved import Figures, Saved
 from probewise.report.methods_text import methods_text
-from probewise.report.names import weight_title
+from probewise.report.names import adjusted_note, weight_title
 from probewise.report.provenance import Provenance
 from probewise.report.summary import Findings, summarize
 
@@ -55,6 +55,7 @@ def study_page(
         provenance=provenance,
         noun="probe set" if found.facts.probes else "feature",
         noisiest=max(noise[~np.isnan(noise)], default=None),
+        adjusted_note=adjusted_note(found.design.adjusted_for),
         figures=figures,
         contrast_figures=by_contrast,
         priors=list(priors.values()),

@@ -13,6 +13,8 @@ from probewise.design.model import Contrast, Design
 from probewise.formats.affymetrix.cel import Chip
 from probewise.formats.output.writing import plain
 from probewise.models.gene_sets.results import MatchedSets, SetResults
+from probewise.models.genes.representatives import Genes, study_genes
+from probewise.models.genes.results import on_lists
 from probewise.models.methods import METHODS
 from probewise.models.methods.lead import needs_caution
 from probewise.models.methods.method import Outcome
@@ -23,6 +25,7 @@ from probewise.models.results import ContrastResults, Weights
 from probewise.models.study import Study
 from probewise.models.variance.validation import Validation
 from probewise.models.variance.variance_function import VarianceFunction
+from probewise.report.gene_summary import directions, gene_summary
 from probewise.report.poor_arrays import describe_poor
 
 FORMAT_VERSION = 1
@@ -42,6 +45,7 @@ class StudyFacts:
     preprocess: PreprocessSettings
     """The steps in force, with nothing left at auto."""
     chip: Chip | None
+    filtered: int = 0
 
 
 @dataclass(frozen=True)
@@ -69,6 +73,10 @@ class Findings:
     def controls(self) -> Mask:
         return controls(self.study)
 
+    @cached_property
+    def genes(self) -> Genes | None:
+        return study_genes(self.study)
+
     def texts(self, level: str) -> list[str]:
         return list(dict.fromkeys(note.text for note in self.notes if note.level == level))
 
@@ -88,6 +96,7 @@ def summarize(found: Findings) -> Json:
             "groups": design.groups,
             "residual_df": len(design.matrix) - len(design.columns),
             "block": design.block,
+            "adjusted_for": design.adjusted_for,
             "unmodelled": found.unmodelled,
             "block_correlation": found.weights.correlations.blocks,
             "spot_correlation": found.weights.correlations.spots,
@@ -140,6 +149,9 @@ def _contrast(found: Findings, contrast: Contrast, results: ContrastResults) -> 
             "equal_weights": equal.sum(),
             "both": (weighted & equal).sum(),
         },
+        "list_log2_fc": found.settings.tests.list_log2_fc,
+        "listed": on_lists(lead, fdr, found.settings.tests.list_log2_fc).sum(),
+        "genes": gene_summary(found.genes, results, found.settings.tests),
     }
 
 
@@ -160,13 +172,10 @@ def _gene_sets(found: Findings, contrast: str) -> Json | None:
 
 def _test(name: str, outcome: Outcome, fdr: float) -> Json:
     scores = outcome.scores
-    called = scores.fdr <= fdr
     record = {
         "title": METHODS[name].title,
         "tested": (~np.isnan(scores.p_value)).sum(),
-        "significant": called.sum(),
-        "up": (called & (scores.log2_fc > 0)).sum(),
-        "down": (called & (scores.log2_fc < 0)).sum(),
+        **directions(scores.fdr <= fdr, scores),
         "check": outcome.check,
     }
     if outcome.prior:

@@ -55,7 +55,15 @@ def run_tests(
     )
     top_probes = _top_probes(model, tests, strongest_genes(tests[lead].scores, controls))
     return ContrastResults(
-        tests, lead, reason, trust(tests[lead]), weighted, unweighted, _agreement(tests), top_probes
+        tests,
+        lead,
+        reason,
+        trust(tests[lead]),
+        weighted,
+        unweighted,
+        _agreement(tests),
+        top_probes,
+        joint=contrast.ndim > 1,
     )
 
 

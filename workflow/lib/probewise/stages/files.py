@@ -11,7 +11,7 @@ from probewise.errors import InputError, listed
 from probewise.formats.files.source import sha256
 from probewise.formats.output import storage
 from probewise.formats.output.storage import Identity
-from probewise.formats.output.writing import read_json, write_json
+from probewise.formats.output.writing import Columns, read_json, write_json, write_table
 from probewise.models.study import Study
 from probewise.stages.reruns.checksums import checksums
 from probewise.stages.reruns.folders import is_private
@@ -58,6 +58,12 @@ class Files:
 
             notes.progress(Aside(folders).in_the_way(path))
         self._list(path)
+
+    def write_beside(self, output: str, name: str, table: Columns | None) -> None:
+        """Write a table that only some studies have, and that a rule therefore cannot declare."""
+        if table:
+            self.claim(path := Path(output).with_name(name))
+            write_table(table, path)
 
     def _list(self, *paths: Path) -> None:
         names = filter(None, map(self.context.analysis.folders.name_of, paths))

@@ -1,7 +1,7 @@
 """The gathering step: from whatever was read to one Study."""
 
 from collections.abc import Iterable
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,14 @@ from probewise.core.on_disk import on_disk
 from probewise.errors import InputError, counted, listed
 from probewise.formats.affymetrix.cel import Chip
 from probewise.formats.annotation.origin import Origin
+from probewise.models.genes.representatives import features_by_merit
 from probewise.models.linear.least_squares import observed
-from probewise.models.study import Distributions, Study
+from probewise.models.study import Distributions, Study, Withheld
 from probewise.report.summary import StudyFacts
 from probewise.stages.inputs import INPUTS
 from probewise.stages.inputs.annotation import features
 from probewise.stages.inputs.annotation.genes import with_genes
+from probewise.stages.inputs.filtering import Filter
 from probewise.stages.inputs.kind import Checked, Request, Samples
 from probewise.stages.inputs.other_assays import by_names
 from probewise.stages.inputs.steps import Preprocessed, quantiles
@@ -63,6 +65,10 @@ def _check_assay(study: Study, chip: str) -> None:
 def mask_excluded(result: Preprocessed, out: Mask) -> Preprocessed:
     """Make the excluded features missing, which keeps them out of every model."""
     study, probes = result.study, result.probes
+    if out.any():
+        order = features_by_merit(study)
+        rows = np.r_[order[out[order]], np.setdiff1d(np.flatnonzero(out), order)]
+        study = replace(study, withheld=Withheld(rows, study.values[rows]))
     study.values[out] = np.nan
     if study.intensities is not None:
         study.intensities[out] = np.nan
@@ -74,7 +80,7 @@ def mask_excluded(result: Preprocessed, out: Mask) -> Preprocessed:
     empty = np.isnan(observed(study.values, study.spot_weights)).all(axis=1) & ~out
     if empty.any():
         notes.tell(f"{counted(empty.sum(), 'feature')} have no usable value on any array.")
-    return replace(result, probes=probes)
+    return replace(result, study=study, probes=probes)
 
 
 def distributions(result: Preprocessed) -> Distributions:
@@ -83,18 +89,19 @@ def distributions(result: Preprocessed) -> Distributions:
     return Distributions(result.raw_quantiles, np.array([quantiles(column) for column in values.T]))
 
 
-def describe(result: Preprocessed, out: Mask, chip: Chip | None) -> StudyFacts:
+def describe(
+    result: Preprocessed, out: Mask, chip: Chip | None, rule: Filter | None, weak: Mask
+) -> StudyFacts:
     study = result.study
     return StudyFacts(
         arrays=len(study.samples),
         features=len(study.features),
         probes=None if result.probes is None else len(result.probes.features),
         excluded=int(out.sum()),
-        missing_values=int(np.isnan(study.values)[~out].sum()),
+        missing_values=int(np.isnan(study.values)[~out & ~weak].sum()),
         two_colour=study.intensities is not None,
         has_intensity=study.has_intensity,
-        preprocess=PreprocessSettings(
-            *(getattr(result.steps, f.name) for f in fields(PreprocessSettings))
-        ),
+        preprocess=PreprocessSettings(**vars(result.steps), filter=rule),
         chip=chip,
+        filtered=int(weak.sum()),
     )

@@ -25,6 +25,7 @@ from probewise.models.methods.method import Options
 from probewise.stages import inputs
 from probewise.stages.contrast import Question
 from probewise.stages.inputs.annotation.genes import annotation_files
+from probewise.stages.inputs.filtering import check_filter
 from probewise.stages.inputs.kind import Request, Samples
 
 Result = TypeVar("Result")
@@ -177,7 +178,9 @@ def make_plan(config: Config, files_must_exist: bool = True, absolute: bool = Fa
     with notes.collect() as collected:
         sheet = _sheet(paths["samples"], named.get("path"), settings.design.formula)
         problems += sheet.gaps("sample") + sheet.repeats("sample", sheet.samples)
-        request = Request(source, settings.preprocess, named)
+        attempt(check_filter, settings.preprocess.filter, len(sheet.samples))
+        # The filter comes after reading, so that a new one reads no array again.
+        request = Request(source, replace(settings.preprocess, filter=None), named)
         request = replace(request, paths=attempt(kind.locate, request) or named)
         paths |= request.paths | (attempt(annotation_files, paths) or {})
         files = attempt(_files, sheet, base, must_exist) if kind.per_array else []
@@ -270,6 +273,11 @@ def _design(sheet: Sheet, config: Settings, two_colour: bool) -> Design:
     if not inputs.INPUTS[config.input.format].takes_dyes:
         raise InputError(
             f"{sheet.path}: has the columns cy3 and cy5, but the arrays have one colour."
+        )
+    if settings.adjust_for:
+        raise InputError(
+            f"{sheet.path}: has the columns cy3 and cy5, so there is no formula whose terms could "
+            "be taken out. Remove design.adjust_for."
         )
     if settings.formula.replace(" ", "") != "~group" or settings.numeric:
         raise InputError(

@@ -61,9 +61,15 @@ class Genes:
     gene_of_member: Index
 
     @classmethod
-    def of(cls, symbols: Labels, order: Index) -> Self:
-        """`symbols` names each feature's genes, and `order` lists the usable features by merit."""
+    def of(cls, symbols: Labels, order: Index, unusable: Index | None = None) -> Self:
+        """`symbols` names each feature's genes, and `order` lists the usable features by merit.
+
+        An `unusable` feature stands for a gene only if no other can.
+        """
         found = features_of_genes(symbols, order)
+        if unusable is not None and len(unusable):
+            every = features_of_genes(symbols, np.r_[order, unusable])
+            found = {gene: found.get(gene, []) + features for gene, features in every.items()}
         names: dict[int, list[str]] = {}
         for gene, features in found.items():
             names.setdefault(features[0], []).append(gene)
@@ -78,3 +84,13 @@ class Genes:
 
     def __len__(self) -> int:
         return len(self.symbols)
+
+
+def study_genes(study: Study) -> Genes | None:
+    """Return the genes of the column `symbol`, with those that go untested; None without any."""
+    if (symbols := study.annotation.get("symbol")) is None:
+        return None
+    order = features_by_merit(study)
+    withheld = study.withheld.rows if study.withheld else order[:0]
+    empty = np.setdiff1d(np.arange(len(symbols)), np.r_[order, withheld])
+    return Genes.of(symbols, order, np.r_[withheld, empty]) or None

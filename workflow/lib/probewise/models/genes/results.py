@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from probewise.core.arrays import Index, Mask
-from probewise.models.scores import Scores, benjamini_hochberg
+from probewise.models.genes.representatives import Genes
+from probewise.models.scores import NOMINAL, Scores, benjamini_hochberg
 
 
 def gene_scores(scores: Scores, representative: Index) -> Scores:
@@ -24,3 +25,13 @@ def gene_scores(scores: Scores, representative: Index) -> Scores:
 def on_lists(scores: Scores, fdr: float, list_log2_fc: float) -> Mask:
     """Return the rows that are called, and change by at least `list_log2_fc` either way."""
     return (scores.fdr <= fdr) & (np.abs(scores.log2_fc) >= list_log2_fc)
+
+
+def disagreeing(scores: Scores, genes: Genes) -> Mask:
+    """Return which of `genes.members` are called, against the sign of their gene's fold change.
+
+    Like the tests' checks, this counts calls at 5%.
+    """
+    own = scores.log2_fc[genes.representative][genes.gene_of_member]
+    opposite = scores.log2_fc[genes.members] * own < 0
+    return opposite & (scores.fdr[genes.members] <= NOMINAL)

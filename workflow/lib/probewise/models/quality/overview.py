@@ -1,6 +1,6 @@
 """Descriptions of the arrays that help to judge them. Nothing here changes a result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -51,6 +51,8 @@ class Quality:
     """Each doubtful sample, and the group that it resembles."""
     scan_dates: list[str]
     """One for each array, empty where unknown; none if the files cannot have one."""
+    adjusted_for: list[str] = field(default_factory=list)
+    """The terms that were taken out before the components and the distances."""
 
 
 def variable_features(values: Matrix) -> Matrix:

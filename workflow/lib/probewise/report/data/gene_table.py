@@ -3,6 +3,8 @@
 import numpy as np
 
 from probewise.core.arrays import Index, Labels, Mask
+from probewise.design.adjustment import adjusted
+from probewise.design.model import Adjustment
 from probewise.models.linear.least_squares import observed
 from probewise.models.quality.controls import controls_last
 from probewise.models.results import ContrastResults
@@ -59,7 +61,7 @@ def ranked_scores(scores: Scores, rows: Index, place: Index) -> Json:
     }
 
 
-def feature_data(study: Study, features: Index) -> Json:
+def feature_data(study: Study, features: Index, adjustment: Adjustment | None) -> Json:
     """Return the features' names and annotation, and the values of the strongest."""
     text, naming = _annotation(study, features), study.name_columns()
     valued = features[: MOST_VALUES // len(study.samples)]
@@ -67,7 +69,9 @@ def feature_data(study: Study, features: Index) -> Json:
         "text": [("feature", list(study.features[features])), *text.items()],
         "naming": [list(text).index(name) + 1 for name in dict.fromkeys(naming) if name in text],
         "means": floats(study.mean_intensity[features]),
-        "values": quantised(observed(study.values, study.spot_weights)[valued]),
+        "values": quantised(
+            observed(adjusted(study, adjustment).values, study.spot_weights)[valued]
+        ),
         "two_colour": study.intensities is not None,
         "unit": "log2 expression"
         if study.has_intensity and study.intensities is None

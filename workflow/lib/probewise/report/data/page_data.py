@@ -32,7 +32,7 @@ def page_data(found: Findings) -> Json:
         for name, results in found.contrasts.items()
     ]
     return {
-        **gene_table.feature_data(study, features),
+        **gene_table.feature_data(study, features, found.design.adjustment),
         **_arrays(found),
         "controls": np.flatnonzero(found.controls[features]).tolist(),
         "contrasts": contrasts,

@@ -21,7 +21,7 @@ from probewise.report.figures.style import (
     short,
     upper_limit,
 )
-from probewise.report.names import GREY, INK, RED, weight_title
+from probewise.report.names import GREY, INK, RED, adjusted_note, weight_title
 
 _OTHER_WEIGHTS = (("_", 1), ("x", 0.55), ("+", 0.7))
 
@@ -120,7 +120,7 @@ def _components(arrays: GroupedArrays, quality: Quality) -> Plot:
     caption = (
         "Arrays that lie close are alike on the most variable features. Groups part only if many "
         "genes differ; other clusters suggest batches."
-    )
+    ) + adjusted_note(quality.adjusted_for)
     return Plot("pca", "Principal components", caption, figure)
 
 
@@ -137,7 +137,7 @@ def _distances(arrays: GroupedArrays, quality: Quality) -> Plot:
     caption = (
         "Arrays are sorted by group, and dark pairs are alike. A bright stripe is an array that "
         "is unlike all others."
-    )
+    ) + adjusted_note(quality.adjusted_for)
     return Plot("distances", "Distances between arrays", caption, figure)
 
 

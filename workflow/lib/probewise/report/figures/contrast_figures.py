@@ -6,7 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from probewise.core.arrays import Vector, row_means
+from probewise.core.arrays import Index, Vector, row_means
+from probewise.design.adjustment import adjusted
+from probewise.design.model import Design
+from probewise.models.genes.results import on_lists
 from probewise.models.methods import METHODS
 from probewise.models.quality.controls import controls, strongest_genes
 from probewise.models.results import ContrastResults
@@ -27,21 +30,24 @@ from probewise.report.figures.style import (
     short,
     upper_limit,
 )
-from probewise.report.names import BLUE, GREY, INK, RED, SKY
+from probewise.report.names import BLUE, GREY, INK, RED, SKY, adjusted_note
 
 HEAT_MAP_ROWS = 30
 
 
-def draw(study: Study, results: ContrastResults, groups: list[str], fdr: float) -> Iterator[Plot]:
+def draw(
+    study: Study, results: ContrastResults, design: Design, fdr: float, list_log2_fc: float = 0
+) -> Iterator[Plot]:
     scores, method = results.leading, METHODS[results.lead].title
-    top = strongest_genes(scores, controls(study))[:HEAT_MAP_ROWS]
+    strongest = strongest_genes(scores, controls(study))
+    top = strongest[:HEAT_MAP_ROWS]
     names = [short(name, 28) for name in study.names()[top]]
     yield _volcano(scores, fdr, method, top, names)
     yield _ma(study, scores, fdr)
     yield _p_values(scores, method)
     if len(results.tests) > 1:
         yield _agreement(results, fdr)
-    yield _top_features(study, GroupedArrays.of(study.samples, groups), top, names)
+    yield _top_features(study, design, *_heat_map_rows(strongest, scores, fdr, list_log2_fc))
     if results.top_probes:
         yield _probes(results.top_probes, names)
     yield _weighting(results.unweighted, results.weighted, fdr)
@@ -128,9 +134,24 @@ def _agreement(results: ContrastResults, fdr: float) -> Plot:
     return Plot("agreement", "Agreement among the tests", caption, figure)
 
 
-def _top_features(study: Study, arrays: GroupedArrays, top: np.ndarray, names: list[str]) -> Plot:
+def _heat_map_rows(strongest: Index, scores: Scores, fdr: float, size: float) -> tuple[Index, str]:
+    """Return the strongest features, of the lists if a size is set, and what to say of them."""
+    if not size:
+        return strongest[:HEAT_MAP_ROWS], ""
+    listed = strongest[on_lists(scores, fdr, size)[strongest]]
+    which = f"called, with a log2 fold change of at least ±{size:g}."
+    if len(listed):
+        return listed[:HEAT_MAP_ROWS], f" All are {which}"
+    return strongest[:HEAT_MAP_ROWS], f" None is {which}"
+
+
+def _top_features(study: Study, design: Design, top: Index, remark: str) -> Plot:
     figure, (axes,) = panels(wide=True, height=5.4)
-    values, label = study.values[top][:, arrays.order], "log2(Cy5/Cy3)"
+    arrays = GroupedArrays.of(study.samples, design.groups)
+    names = [short(name, 28) for name in study.names()[top]]
+    spots = None if study.spot_weights is None else study.spot_weights[top]
+    shown = Study(study.samples, top, study.values[top], spot_weights=spots)
+    values, label = adjusted(shown, design.adjustment).values[:, arrays.order], "log2(Cy5/Cy3)"
     if study.intensities is None:
         values, label = values - row_means(values)[:, None], "log2 value minus the feature's mean"
     heat_map(axes, values, label, limit=upper_limit(np.nanmax(np.abs(values), axis=1), 0.8))
@@ -140,7 +161,7 @@ def _top_features(study: Study, arrays: GroupedArrays, top: np.ndarray, names: l
     arrays.label(axes)
     caption = (
         "Strongest at the top; lines part the groups. Replicates should share a colour. Grey is"
-        " missing."
+        f" missing.{remark}{adjusted_note(design.adjusted_for)}"
     )
     return Plot("heat_map", f"The top {len(top)} features", caption, figure)
 

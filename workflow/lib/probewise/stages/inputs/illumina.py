@@ -24,6 +24,7 @@ class Illumina(InputKind[None, None]):
     keys = ("path", "controls", "scale", "replicate_column")
     required = ("path",)
     path_keys = ("path", "controls")
+    has_detection = True
     own_steps = ("neqc",)
 
     def conflicts(self, source: InputSettings, preprocess: PreprocessSettings) -> list[str]:
@@ -48,13 +49,13 @@ class Illumina(InputKind[None, None]):
         wanted, controls = wanted_columns(request.source), request.paths.get("controls")
         beads = read_beads(paths, samples.names, wanted, controls)
         steps, shares = _steps(beads, request, samples.names)
-        if steps.background != "neqc":
-            return preprocess_matrix(beads.matrix, request, samples, steps)
 
         def correct(values: Matrix) -> None:
             _neqc(values, beads.controls, shares, steps, samples.names, paths[0])
 
-        return preprocess_matrix(beads.matrix, request, samples, steps, correct)
+        to_logs = correct if steps.background == "neqc" else None
+        result = preprocess_matrix(beads.matrix, request, samples, steps, to_logs)
+        return replace(result, detection=beads.detection)
 
 
 def _steps(beads: Beads, request: Request, samples: list[str]) -> tuple[Steps, Matrix | None]:

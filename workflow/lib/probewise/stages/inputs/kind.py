@@ -66,6 +66,8 @@ class InputKind(ABC, Generic[Shared, Batch]):
     """Whether the sheet names a file for each array."""
     takes_dyes = False
     """Whether the sheet may give the design as cy3 and cy5."""
+    has_detection = False
+    """Whether its files may have detection p-values."""
     own_steps: tuple[str, ...] = ()
     """The choices of preprocess that it offers, of those that not every kind does."""
 

@@ -32,7 +32,7 @@ class Steps:
     @classmethod
     def of(cls, options: PreprocessSettings, background: str, normalize: str) -> Self:
         """Take the config's section, with the given choices where it says auto."""
-        steps = cls(**vars(options))
+        steps = cls(options.background, options.offset, options.normalize, options.summarize)
         return replace(
             steps,
             background=background if steps.background == "auto" else steps.background,
@@ -69,6 +69,8 @@ class Preprocessed:
     controls: Mask | None = None
     """The features that the files mark as controls."""
     origin: Origin = field(default_factory=Origin)
+    detection: Matrix | None = None
+    """Illumina's detection p-values, as the files give them."""
 
 
 def quantiles(column: Vector, log: bool = False) -> Vector:

@@ -48,15 +48,26 @@ def input_conflicts(source: InputSettings, preprocess: PreprocessSettings) -> li
         takers = [name for name, other in INPUTS.items() if key in other.keys]
         if takers and key not in kind.keys and getattr(source, key) != usual[key]["default"]:
             problems.append(
-                f"input.{key} applies to the formats {', '.join(takers)}, not to {source.format}."
+                f"input.{key} applies to the formats {', '.join(takers)}, not to {source.format}. "
+                "Remove it."
             )
         if key in kind.required and not getattr(source, key):
-            problems.append(f"input.{key} is required for the format {source.format}.")
+            problems.append(
+                f"input.{key} is required for the format {source.format}. "
+                "Set it to the file's path."
+            )
     if source.probeset_column and source.replicate_column:
-        problems.append("input.probeset_column and input.replicate_column exclude each other.")
+        problems.append(
+            "input.probeset_column and input.replicate_column exclude each other. Remove one."
+        )
     problems += [
-        _NOT_FOR_ALL[step].format(format=source.format)
+        _NOT_FOR_ALL[step].format(format=source.format) + " Remove the key to get the default."
         for step in (preprocess.summarize, preprocess.background, preprocess.normalize)
         if step in _NOT_FOR_ALL and step not in kind.own_steps
     ]
+    if "detection_p" in (preprocess.filter or {}) and not kind.has_detection:
+        problems.append(
+            f"preprocess.filter: the format {source.format} has no detection p-values. Write "
+            "{above: 5.5, arrays: 3} or, for Illumina's tables, set input.format to illumina."
+        )
     return problems + kind.conflicts(source, preprocess)

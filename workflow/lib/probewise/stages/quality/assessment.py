@@ -4,6 +4,7 @@ import numpy as np
 
 from probewise.core import notes
 from probewise.core.arrays import Index, Matrix, Vector, encode, sorted_median, thinned
+from probewise.design.adjustment import adjusted
 from probewise.design.model import Design
 from probewise.errors import InputError
 from probewise.formats.affymetrix.cel import scan_date
@@ -28,7 +29,11 @@ def assess(
     related = related_arrays(model, groups)
     noise = relative_noise(model, groups, _subjects(design, related))
     centred, worst = overview.variable_features(values), np.argsort(-noise, kind="stable")
-    components, explained = overview.principal_components(centred)
+    pictured = centred
+    if design.adjustment:
+        without_terms = adjusted(study, design.adjustment).values
+        pictured = overview.variable_features(observed(without_terms, study.spot_weights))
+    components, explained = overview.principal_components(pictured)
     return Quality(
         samples=study.samples,
         groups=design.groups,
@@ -36,7 +41,7 @@ def assess(
         has_intensity=study.has_intensity,
         components=components,
         explained=explained,
-        distances=overview.distances(centred),
+        distances=overview.distances(pictured),
         relative=np.array([quantiles(column) for column in overview.relative_values(values).T]),
         ma=_ma_plots(study, values, np.sort(worst[:MA_PLOTS])),
         surfaces=_surfaces(probes or study, matrix, worst[:SPATIAL_IMAGES]),
@@ -46,6 +51,7 @@ def assess(
         related=[members.tolist() for members in related],
         swaps=_swaps(centred, study.samples, design),
         scan_dates=_scan_dates(cel_files),
+        adjusted_for=design.adjusted_for,
     )
 
 

@@ -7,6 +7,7 @@ have tested.
 
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from probewise.formats.output.writing import read_json
 from probewise.models.methods import METHODS
@@ -45,11 +46,25 @@ def unreceipted_results(results: Path) -> list[Path]:
     elif not (results / "intermediate/records").is_dir():
         return []
     names = [*_STUDY, *_exports(results), *_figures("figures/study", _STUDY_FIGURES)]
+    names += _optional_tables(summary)
     for contrast in sorted(contrasts):
         names += [f"tests/{contrast}/{name}" for name in _TESTS]
         names += [f"compare/{contrast}/{name}" for name in _COMPARE]
         names += _figures(f"figures/contrasts/{contrast}", _CONTRAST_FIGURES)
     return [results / name for name in names if (results / name).is_file()]
+
+
+def _optional_tables(summary: dict[str, Any]) -> list[str]:
+    """Return only those that the summary vouches for: users may have made their own before."""
+    names = []
+    with suppress(TypeError, KeyError, AttributeError):
+        by_gene = [
+            n for n, own in summary["contrasts"].items() if own["genes"] and Path(n).name == n
+        ]
+        names += [f"tests/{name}/genes.tsv" for name in by_gene]
+        names += ["expression_genes.tsv"] * bool(by_gene)
+        names += ["expression_adjusted.tsv"] * bool(summary["design"]["adjusted_for"])
+    return names
 
 
 def _exports(results: Path) -> list[str]:

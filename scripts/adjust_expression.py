@@ -1,0 +1,16 @@
+"""Write the values without the terms of design.adjust_for."""
+
+from typing import Any
+
+from probewise.design.adjustment import adjusted
+from probewise.formats.output.writing import write_table
+from probewise.models.study import Study
+from probewise.stages.job import job
+from probewise.stages.tables import expression_table
+
+snakemake: Any
+given, made, params = snakemake.input, snakemake.output, snakemake.params
+
+with job(snakemake) as files:
+    study = adjusted(files.load(given.study, Study).whole(), params.adjustment)
+    write_table(expression_table(study), made.table)

@@ -1,0 +1,38 @@
+"""A contrast's counts of genes, for the headline and summary.json."""
+
+from typing import Any
+
+import numpy as np
+
+from probewise.config.settings import TestSettings
+from probewise.core.arrays import Mask
+from probewise.models.genes.representatives import Genes
+from probewise.models.genes.results import disagreeing, gene_scores, on_lists
+from probewise.models.results import ContrastResults
+from probewise.models.scores import Scores
+
+
+def directions(chosen: Mask, scores: Scores) -> dict[str, Any]:
+    return {
+        "significant": chosen.sum(),
+        "up": (chosen & (scores.log2_fc > 0)).sum(),
+        "down": (chosen & (scores.log2_fc < 0)).sum(),
+    }
+
+
+def gene_summary(
+    genes: Genes | None, results: ContrastResults, settings: TestSettings
+) -> dict[str, Any] | None:
+    if not genes:
+        return None
+    scores = gene_scores(results.leading, genes.representative)
+    called = scores.fdr <= settings.fdr
+    disputed = np.bincount(genes.gene_of_member, disagreeing(results.leading, genes)) > 0
+    disputed &= not results.joint
+    order = scores.ranking()
+    return {
+        "tested": (~np.isnan(scores.p_value)).sum(),
+        **directions(called, scores),
+        "listed": on_lists(scores, settings.fdr, settings.list_log2_fc).sum(),
+        "disagreeing": genes.symbols[order[(called & disputed)[order]]],
+    }
