@@ -26,4 +26,4 @@ with job(snakemake) as files:
         tables["over_representation"] = {
             n: list_table(sets, own, names) for n, own in lists.items()
         }
-    export(study, params.sheet, weights, results, made.file, tables)
+    export(study, params.sheet, weights, results, made.file, params.adjustment, tables)

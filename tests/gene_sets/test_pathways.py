@@ -64,7 +64,7 @@ def test_the_called_genes_are_counted_by_their_ids(study):
 )
 def test_the_exports_carry_the_tables(study, name, sheet):
     written = table(study, name)
-    in_book = pd.read_excel(study / "results/results.xlsx", f"b_vs_a {sheet}", engine="calamine")
+    in_book = pd.read_excel(study / "results/results.xlsx", f"{sheet} b_vs_a", engine="calamine")
     in_h5ad = anndata.read_h5ad(study / "results/results.h5ad").uns[name]["b_vs_a"]
     for exported in (in_book, in_h5ad):
         assert list(exported) == list(written)

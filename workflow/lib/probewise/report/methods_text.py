@@ -1,6 +1,7 @@
 """A methods paragraph for a manuscript, written from the settings in force."""
 
 from probewise import __version__
+from probewise.report.names import filter_in_words
 from probewise.report.summary import Findings, StudyFacts
 
 REFERENCES = {
@@ -122,11 +123,21 @@ def _preprocessing(study: StudyFacts) -> list[str]:
         sentences.append(f"Probe sets were summarised {how}.")
     if study.excluded:
         sentences.append(f"{study.excluded:,} control or excluded features were not tested.")
+    if steps.filter:
+        sentences.append(
+            f"Only features with {filter_in_words(steps.filter)} were tested, whatever their "
+            f"groups, which left out {study.filtered:,}."
+        )
     return sentences
 
 
 def _model(found: Findings) -> list[str]:
     sentences = [f"The linear model was {found.design.description}."]
+    if found.design.adjusted_for:
+        sentences.append(
+            f"The fitted effects of {' and '.join(found.design.adjusted_for)} were subtracted "
+            "for the heat maps, gene plots, principal components and distances, not for the tests."
+        )
     if how := _WEIGHTS.get(found.weights.features.method):
         by = found.settings.array_weights.by
         sentences.append(
@@ -170,6 +181,19 @@ def _tests(found: Findings) -> list[str]:
     ]
 
 
+def _genes(found: Findings) -> list[str]:
+    sentences = []
+    if found.genes:
+        brightest = ", and among those the brightest" * found.facts.has_intensity
+        sentences.append(
+            f"Each gene was represented by its feature with the fewest missing values{brightest}, "
+            "and the false discovery rate was computed again over the genes."
+        )
+    if size := found.settings.tests.list_log2_fc:
+        sentences.append(f"Lists also required an absolute log2 fold change of at least {size:g}.")
+    return sentences
+
+
 def _gene_sets(found: Findings) -> list[str]:
     settings = found.settings
     branches = [
@@ -178,14 +202,12 @@ def _gene_sets(found: Findings) -> list[str]:
         for own in settings.gene_sets
         if not isinstance(own, str)
     ]
-    least = settings.tests.list_log2_fc
     return [
         *branches,
         "Gene sets were tested competitively on the moderated t, with one feature per gene and "
         f"{_SET_TESTS[settings.set_test]}.",
-        "Over-representation of the called genes"
-        + f" with an absolute log2 fold change of at least {least:g}" * bool(least)
-        + " was tested against all tested genes by the one-sided hypergeometric test.",
+        "Over-representation of the called genes was tested against all tested genes by the "
+        "hypergeometric test.",
     ]
 
 
@@ -196,5 +218,6 @@ def methods_text(found: Findings) -> tuple[str, list[str]]:
     if study.chip:
         kind += f"Affymetrix {study.chip.name} ".replace("  ", " ")
     opening = f"Data from {study.arrays} {kind}arrays were analysed with probewise {__version__}."
-    paragraph = " ".join([opening, *_preprocessing(study), *_model(found), *_tests(found)])
+    steps = [*_preprocessing(study), *_model(found), *_tests(found), *_genes(found)]
+    paragraph = " ".join([opening, *steps])
     return paragraph, [entry for citation, entry in REFERENCES.items() if citation in paragraph]

@@ -7,7 +7,7 @@ from probewise.core.arrays import Index, Labels, labels
 from probewise.formats.output.writing import Column
 from probewise.models.gene_sets.over_representation import GeneLists, OverRepresentation
 from probewise.models.gene_sets.results import MatchedSets, Membership
-from probewise.models.genes.representatives import Genes, features_by_merit
+from probewise.models.genes.representatives import Genes, study_genes
 from probewise.models.genes.results import gene_scores, on_lists
 from probewise.models.scores import Scores
 from probewise.models.study import Study
@@ -24,18 +24,13 @@ def over_represented(
         signed = {"up": called & (own.log2_fc > 0), "down": called & (own.log2_fc < 0)}
         return GeneLists(features, ~np.isnan(own.p_value), {"either": called} if joint else signed)
 
-    genes, count = _genes(study), len(study.features)
+    genes, count = study_genes(study), len(study.features)
     if genes:
         listed = lists(genes.representative)
         each = [(_by_symbol(own, genes, count), listed) for own in sets.collections]
     else:
         each = [(own.matrix(), lists(own.features)) for own in sets.collections]
     return OverRepresentation.of(each, count)
-
-
-def _genes(study: Study) -> Genes | None:
-    symbols = study.annotation.get("symbol")
-    return None if symbols is None else Genes.of(symbols, features_by_merit(study))
 
 
 def _by_symbol(sets: Membership, genes: Genes, features: int) -> csr_array:
@@ -52,7 +47,7 @@ def _by_symbol(sets: Membership, genes: Genes, features: int) -> csr_array:
 def gene_names(study: Study) -> Labels:
     """Return what each feature that stands for a gene is called in the lists."""
     names = study.names().copy()
-    if genes := _genes(study):
+    if genes := study_genes(study):
         names[genes.representative] = genes.symbols
     elif (ids := study.annotation.get("gene_id")) is not None:
         names = np.where(ids == "", names, ids)
