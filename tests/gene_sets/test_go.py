@@ -10,6 +10,7 @@ import yaml
 from probewise import InputError
 from probewise.cli import main
 from probewise.core import notes
+from probewise.formats.annotation.gene_packages import ONTOLOGY, package_kind
 from probewise.stages.gene_sets.matching import match_sets
 from support import layout_files, mirror, ontology, read
 from support.running import prepare
@@ -120,12 +121,18 @@ def test_the_newest_ontology_is_taken_and_one_that_lacks_terms_is_warned_of(matc
     assert (told[-1].level, "lacks 1 term that" in told[-1].text) == ("warning", True)
 
 
+def test_a_package_that_lists_its_tables_at_its_end_is_recognised(folder):
+    filler = {f"filler{n} (text)": [("x" * 100_000,)] * 12 * (n == 0) for n in range(12)}
+    content = layout_files.database(filler | {"go_term (go_id)": []})
+    assert content.index(b"go_term") > 1 << 20
+    Path("packed").write_bytes(ontology.tarball("GO.db", content))
+    assert package_kind(Path("packed")) == ONTOLOGY
+
+
 @pytest.fixture
 def server(folder, monkeypatch, tmp_path_factory):
-    index = b"Package: GO.db\nVersion: 3.20.0\n\nPackage: org.Hs.eg.db\nVersion: 3.20.0\n"
     with mirror.serving(monkeypatch, tmp_path_factory.mktemp("cache")) as server:
-        packages = ontology.PACKAGES | {"PACKAGES": index}
-        server.files |= {mirror.CONTRIB + name: content for name, content in packages.items()}
+        server.files |= ontology.repository(ontology.DATABASES)
         for platform, organism in (("GPL96", ""), ("GPL7", "Homo sapiens"), ("GPL8", "Zea mays")):
             table = mirror.platform_table(
                 f"^Annotation\n!Annotation_platform_organism = {organism}"

@@ -1,6 +1,7 @@
 """A small Gene Ontology and an organism's package, in Bioconductor's schemas."""
 
 from support.layout_files import database, package, tar
+from support.mirror import CONTRIB
 
 TERMS = {
     1: ("GO:0000001", "any process", "BP"),
@@ -42,11 +43,16 @@ def organism_database(organism="Homo sapiens", symbol="GENE{}", first_id=5000):
     )
 
 
-def tarball(name, content):
-    return tar(package(name, {f"inst/extdata/{name[:-3]}.sqlite": content}), "w:gz")
+def tarball(name, content, mode="w:gz"):
+    return tar(package(name, {f"inst/extdata/{name[:-3]}.sqlite": content}), mode)
 
 
-PACKAGES = {
-    "GO.db_3.20.0.tar.gz": tarball("GO.db", go_database()),
-    "org.Hs.eg.db_3.20.0.tar.gz": tarball("org.Hs.eg.db", organism_database()),
-}
+def repository(databases, mode="w:gz"):
+    """Return a mirror's files for these packages, by their addresses."""
+    index = "\n".join(f"Package: {name}\nVersion: 3.20.0\n" for name in databases)
+    files = {f"{name}_3.20.0.tar.gz": tarball(name, own, mode) for name, own in databases.items()}
+    return {CONTRIB + name: own for name, own in (files | {"PACKAGES": index.encode()}).items()}
+
+
+DATABASES = {"GO.db": go_database(), "org.Hs.eg.db": organism_database()}
+PACKAGES = {f"{name}_3.20.0.tar.gz": tarball(name, own) for name, own in DATABASES.items()}

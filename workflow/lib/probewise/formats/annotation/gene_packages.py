@@ -17,6 +17,8 @@ from probewise.formats.files import archive
 from probewise.formats.files.source import Source, reading
 
 CHIP, ORGANISM, ONTOLOGY = "chip package", "organism package", "ontology package"
+_SIGNS = {ORGANISM: ("gene_info", ("org.",)), CHIP: ("probes", ()), ONTOLOGY: ("go_term", ("GO.",))}
+"""A table that each kind has, and how the name of its database begins."""
 
 
 @dataclass(frozen=True)
@@ -65,18 +67,23 @@ def folder_of(package: Path) -> Path:
 def package_kind(path: Path) -> str | None:
     """Return CHIP, ORGANISM or ONTOLOGY for an annotation package in any form. It never fails."""
     try:
-        head = archive.unpacked_head(database_in(path) if path.is_dir() else path, 1 << 20)
+        file = database_in(path) if path.is_dir() else path
+        head, title = archive.unpacked_head(file, 1 << 20), file.name
         if head[257:262] == b"ustar":
             with archive.unpacking(path):
                 for name, content in itertools.islice(archive.members(path), 200):
                     if content and _is_database(name):
-                        head = content.read(1 << 20)
+                        head, title = content.read(1 << 20), name.name
                     if _is_database(name) or not name.parts[0].endswith(".db"):
                         break
     except InputError:
         return None
-    signs = {ORGANISM: b"gene_info", CHIP: b"probes", ONTOLOGY: b"go_term"}
-    found = (kind for kind, table in signs.items() if b"create table " + table in head.lower())
+    # A database may list its tables at its very end, as GO.db does. Its name then has to do.
+    found = (
+        kind
+        for kind, (table, name) in _SIGNS.items()
+        if f"create table {table}".encode() in head.lower() or title.startswith(name)
+    )
     return next(found, None) if head.startswith(MAGIC) else None
 
 
