@@ -1,6 +1,8 @@
-"""The league's parts on what stands for a gene, and on whether the default test needs a filter."""
+"""What should stand for a gene, and whether the default test needs a filter: see docs/genes.md."""
 
 import itertools
+import logging
+import sys
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,7 +16,7 @@ from probewise.models.methods import METHODS
 from probewise.models.methods.method import Options
 from probewise.models.scores import NOMINAL, Scores
 from real_differences import STUDIES
-from studies import load, load_two_groups
+from studies import DATA, load, load_two_groups
 from tabulation import SEED, header, on_all_cores, row
 
 WITH_SYMBOLS = ("head-neck", "prostate-yu")
@@ -112,3 +114,11 @@ def filters() -> None:
     header(title, "study", "filter", "confirmed", "times none's", "share of the calls")
     for name, runs in zip(STUDIES, on_all_cores(_filters, STUDIES), strict=True):
         _rows(name, runs)
+
+
+if __name__ == "__main__":
+    if not DATA.is_dir():
+        sys.exit("This needs the real studies: set PROBEWISE_TEST_DATA.")
+    logging.getLogger("probewise").setLevel(logging.ERROR)
+    genes()
+    filters()

@@ -1,6 +1,6 @@
 """Every test's FDR, floods and power on real arrays: `make league`.
 
-Name some parts (replication, transplants, designs, splits, broad, probes, pairs, genes, filters) to run only those.
+Name some parts (replication, transplants, designs, splits, broad, probes, pairs) to run only those.
 """
 
 import itertools

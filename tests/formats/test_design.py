@@ -221,3 +221,49 @@ def test_a_measurement_that_uses_up_the_replication_is_named_in_the_refusal():
             {"age": ["34", "51", "62", "45"], "group": list("abab")},
             design={"formula": "~ age + group"},
         )
+
+
+TISSUES = ["colon"] * 3 + ["breast"] * 2 + ["Burkitt", "DLBCL"] * 2
+POOLED = {"level": ["colon", "breast"], "reference": ["Burkitt", "DLBCL"]}
+
+
+@pytest.mark.parametrize("columns", [{"group": TISSUES}, {"cy3": ["pool"] * 9, "cy5": TISSUES}])
+def test_a_list_of_levels_is_their_mean_whatever_their_arrays(columns):
+    design = plan(columns, contrasts={"pooled": POOLED}).design
+    assert estimates(design, [8, 8, 8, 4, 4, 1, 2, 1, 2]) == pytest.approx({"pooled": 4.5})
+    assert design.contrasts["pooled"].description == (
+        "the mean of colon and breast against the mean of Burkitt and DLBCL"
+    )
+
+
+BY_SEX = {
+    sex: {"factor": "group", "level": "b", "reference": "a", "within": {"sex": sex}} for sex in "mf"
+}
+
+
+def test_a_difference_is_the_first_contrast_minus_the_second():
+    contrasts = {"change": {"difference": ["m", "f"]}, **BY_SEX}
+    design = plan(FACTORIAL, design={"formula": "~ group * sex"}, contrasts=contrasts).design
+    assert estimates(design, [0, 1, 2, 7] * 3) == pytest.approx({"change": 4, "m": 6, "f": 2})
+    assert design.contrasts["change"].description == (
+        "(b against a, where sex is m) minus (b against a, where sex is f)"
+    )
+
+
+@pytest.mark.parametrize(
+    ("spec", "message"),
+    [
+        ({"difference": ["m", "f"]}, r"always zero.*join the two by \*"),
+        ({"difference": ["m", "x"]}, 'difference leads back to "x"'),
+        ({"difference": ["m", "w"]}, 'difference lists "w", which is not a contrast'),
+        ({"difference": ["m", "any"]}, "an F-test has no single fold change"),
+        ({"factor": "batch", "level": [1, "1"], "reference": 2}, "repeats a level"),
+        ({"factor": "batch", "level": [1, 2], "reference": [2, 1]}, "always zero"),
+        ({"factor": "batch", "level": [1, 4], "reference": 2}, 'unknown level "4"'),
+        ({"factor": "batch", "level": "(1 + 3)/2", "reference": 2}, r"write a list: \[a, b\]"),
+    ],
+)
+def test_lists_and_differences_that_mean_nothing_are_refused(spec, message):
+    contrasts = {"x": spec, "any": {"factor": "batch"}, **BY_SEX}
+    with pytest.raises(InputError, match=message):
+        plan(FACTORIAL, design={"formula": "~ batch + group + sex"}, contrasts=contrasts)

@@ -1,0 +1,73 @@
+"""One row per gene, and the lists."""
+
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.stats import false_discovery_control
+
+from probewise.core.arrays import labels
+from probewise.models.genes.representatives import study_genes
+from probewise.models.genes.results import gene_scores, on_lists
+from probewise.models.scores import Scores
+from probewise.models.study import Study
+from probewise.stages.tables import gene_table
+
+NAN = np.nan
+ROWS = [
+    # symbol, values, log2 fold change, p-value
+    ("A", [5, 5], -2, 1e-9),
+    ("A", [9, 9], 1, 1e-3),
+    ("A", [12, NAN], -1, 0.9),
+    ("A /// B /// C", [14, 14], 1, 0.5),
+    ("---", [8, 8], 1, 1e-9),
+    ("D", [NAN, NAN], NAN, NAN),
+    ("E", [NAN, NAN], NAN, NAN),
+    ("E /// A", [6, 6], 1, 0.8),
+]
+SYMBOLS, VALUES, CHANGES, P_VALUES = map(np.array, zip(*ROWS, strict=True))
+FEATURES = labels([f"f{n}" for n in range(len(ROWS))])
+STUDY = Study(["x", "y"], FEATURES, VALUES, {"symbol": labels(SYMBOLS)})
+SCORES = Scores.of(CHANGES, CHANGES, P_VALUES)
+
+
+def table(joint=False):
+    return gene_table(study_genes(STUDY), STUDY, SimpleNamespace(leading=SCORES, joint=joint))
+
+
+def test_a_gene_has_its_brightest_complete_feature_whatever_the_p_values():
+    found = table()
+    assert list(found)[:3] == ["symbol", "features", "log2_fc"]
+    assert list(found["symbol"]) == ["A", "B /// C", "E", "D"]
+    assert list(found["feature"]) == ["f1", "f3", "f7", "f5"]
+    assert list(found["features"]) == [3, 1, 2, 1]
+    assert_allclose(found["fdr"], [3e-3, 0.75, 0.8, NAN])
+
+
+def test_features_that_are_called_the_other_way_are_named_except_in_an_f_test():
+    assert list(table()["disagreeing"]) == ["f0", "", "", ""]
+    assert "disagreeing" not in table(joint=True)
+
+
+@pytest.mark.parametrize("annotation", [{}, {"symbol": labels([""] * len(ROWS))}])
+def test_without_symbols_there_are_no_genes(annotation):
+    assert study_genes(replace(STUDY, annotation=annotation)) is None
+
+
+def test_the_fdr_weights_have_mean_one_over_the_tested_genes():
+    rng = np.random.default_rng(1)
+    p_value, weights = rng.random(200) ** 4, np.linspace(0.1, 1.9, 200)
+    p_value[-1] = weights[-1] = NAN
+    scores = replace(Scores.of(p_value, p_value, p_value), fdr_weight=weights)
+    genes = gene_scores(scores, np.arange(100, 200))
+    expected = weights[100:-1] / weights[100:-1].mean()
+    assert_allclose(genes.fdr_weight[:-1], expected)
+    by_rule = false_discovery_control(p_value[100:-1] / expected / 2) * 2
+    assert_allclose(genes.fdr, [*by_rule.clip(max=1), NAN])
+
+
+def test_a_list_needs_the_call_and_the_size():
+    assert list(np.flatnonzero(on_lists(SCORES, 0.05, 0))) == [0, 1, 4]
+    assert list(np.flatnonzero(on_lists(SCORES, 0.05, 2))) == [0]
