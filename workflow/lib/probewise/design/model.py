@@ -177,6 +177,7 @@ def _contrast(path: list[str], specs: dict[str, ContrastSettings], resolve: Reso
         joined = list(members("joint", spec.joint))
         description = "any of: " + "; ".join(member.description for member in joined)
         return Contrast(description, [part for member in joined for part in member.parts], True)
+    rows: Matrix
     if spec.difference:
         first, second = members("difference", spec.difference)
         if first.joint or second.joint:
