@@ -21,10 +21,9 @@ with job(snakemake) as files:
     write_table(set_table(sets, results.scores), made.table)
     files.save(results, made.results)
 
-    scores, joint = (
-        files.load(given.tests, ContrastResults).leading,
-        params.question.contrast.ndim > 1,
+    tests = files.load(given.tests, ContrastResults)
+    lists = over_represented(
+        study, sets, tests.leading, tests.joint, params.fdr, params.list_log2_fc
     )
-    lists = over_represented(study, sets, scores, joint, params.fdr, params.list_log2_fc)
     write_table(list_table(sets, lists, gene_names(study)), made.list_table)
     files.save(lists, made.lists)

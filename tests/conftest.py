@@ -4,8 +4,6 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from support import ROOT
-
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -16,14 +14,21 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+SLOW_FOLDERS = ("workflow", "real")
+
+
+def pytest_collection_modifyitems(items):
+    """Start the slow files first, so that no worker is left alone with one at the end."""
+    items.sort(key=lambda item: item.path.parent.name not in SLOW_FOLDERS)
+
 
 @pytest.fixture(scope="session")
 def data():
     """The folder of real studies, which is not part of the project."""
-    folder = Path(os.environ.get("PROBEWISE_TEST_DATA", ROOT / "../shared/data")).resolve()
-    if not (folder / "latin-square").is_dir():
-        pytest.skip("no real studies here: set PROBEWISE_TEST_DATA")
-    return folder
+    folder = os.environ.get("PROBEWISE_TEST_DATA")
+    if not (folder and Path(folder, "latin-square").is_dir()):
+        pytest.skip("no real studies: set PROBEWISE_TEST_DATA (docs/validation-data.md)")
+    return Path(folder).resolve()
 
 
 @pytest.fixture

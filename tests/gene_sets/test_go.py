@@ -92,7 +92,7 @@ def test_another_organisms_package_is_refused(matched, columns, symbol, message)
         ({"sizes": [1, 2]}, 'Did you mean "size"'),
         ({"size": [500, 10]}, r"Write \[10, 500\]"),
         ({"size": [200, 500]}, "no GO BP term has 200 to 500 genes.*the largest has 78"),
-        ({"organism": "absent.db"}, "gene_sets.organism: there is no file or folder absent.db"),
+        ({"organism": "absent.db"}, 'gene_sets: file "absent.db" is not in'),
         ({"organism": "downloads/GO.db_3.20.0.tar.gz"}, "is not an organism's package with GO"),
         ({"ontology": "downloads/org.Hs.eg.db_3.20.0.tar.gz"}, "is not Bioconductor's GO.db"),
         ({"ontology": "genes.tsv"}, "genes.tsv: the database is truncated or damaged"),

@@ -192,6 +192,11 @@ def make_plan(config: Config, files_must_exist: bool = True, absolute: bool = Fa
         if design and methods:
             attempt(_note_f_tests, design, methods, settings.tests.min_log2_fc)
     problems += [
+        f"config: gene_sets: {_not_found(path)}"
+        for path in files_of(sets)
+        if must_exist and path not in paths.values() and not Path(path).exists()
+    ]
+    problems += [
         f"{path}: is a folder, not a file." for path in paths.values() if Path(path).is_dir()
     ]
     problems += [
@@ -300,6 +305,8 @@ def _methods(wanted: str | list[str], has_probes: bool) -> list[str]:
     if wanted == "auto":
         return possible
     wanted = [wanted] if isinstance(wanted, str) else wanted
+    if "auto" in wanted:
+        raise InputError('config: tests.methods cannot list auto. Write "methods: auto" alone.')
     if impossible := [name for name in wanted if name not in possible]:
         raise InputError(
             f"config: tests.methods has {' and '.join(impossible)}, which needs probes: CEL files, "

@@ -131,10 +131,16 @@ def _profile(text: bytes, skipped: int, path: Source) -> Profile:
     names = made_unique(labels(kept.header[: -len(arrays)]))
     headers = [table.header[column] for column in signal]
     paired = _paired(list(signal), arrays, detection, table)
-    return Profile(replace(kept, header=[*names, *arrays]), arrays, headers, paired)
+    return Profile(
+        table=replace(kept, header=[*names, *arrays]),
+        arrays=arrays,
+        headers=headers,
+        detection=paired,
+    )
 
 
 def refusal(assay: Assay) -> str:
+    """Return why an export of another assay is not read, to follow the file's name."""
     return f"is an export of {assay.name}, not of expression, and is not read. {assay.advice}"
 
 

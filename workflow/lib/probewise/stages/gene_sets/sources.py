@@ -54,7 +54,7 @@ def _go(go: GoSettings, paths: dict[str, str], resolve: Callable[[str], str]) ->
         ontology = Path(resolve(go.ontology))
     else:
         ontology = _look_for(packages.ONTOLOGY, [packages.folder_of(organism), *usual], "ontology")
-    return GoSource(go.go, _file(organism, "organism"), _file(ontology, "ontology"), fewest, most)
+    return GoSource(go.go, _file(organism), _file(ontology), fewest, most)
 
 
 def _look_for(kind: str, folders: list[Path], key: str) -> Path:
@@ -81,7 +81,5 @@ def _version(name: str) -> list[int]:
     return list(map(int, re.findall(r"\d+", name)))
 
 
-def _file(package: Path, key: str) -> str:
-    if not package.exists():
-        raise InputError(f"config: gene_sets.{key}: there is no file or folder {package}.")
+def _file(package: Path) -> str:
     return str(packages.database_in(package) if package.is_dir() else package)
