@@ -54,8 +54,15 @@ class OverRepresentation:
         sets, directions, size, expected, p_value = map(np.concatenate, zip(*rows, strict=True))
         order = np.lexsort((sets, p_value))
         found = vstack(hits, format="csr")[order]
-        columns = (column[order] for column in (sets, directions, size, expected, p_value))
-        return cls(*columns, members=found.indices, starts=found.indptr)
+        return cls(
+            sets=sets[order],
+            direction=directions[order],
+            size=size[order],
+            expected=expected[order],
+            p_value=p_value[order],
+            members=found.indices,
+            starts=found.indptr,
+        )
 
     @property
     def called(self) -> Index:
