@@ -129,7 +129,7 @@ def test_nothing_is_downloaded_unasked_and_a_draft_is_never_replaced(folder, ser
 def test_the_users_own_layout_of_the_chip_is_preferred(folder, server, init, own, fetched):
     layout_files.write(mirror.scans() | {own: FILES[CDF]}, folder / "raw")
     init("raw", "--download")
-    assert {path for path, _ in server.asked} == fetched
+    assert {path for path, _ in server.asked} == fetched | {CONTRIB + "PACKAGES"}
 
 
 def test_several_platforms_are_listed_and_one_is_taken_alone(folder, server, init):

@@ -46,7 +46,7 @@ function setListing(root, packed, view, own) {
       const distinct = passing.filter((row) => leader[row] === row).length;
       const least = isCut && passing.length === rows.length ? "At least " : "";
       const folding = distinct < passing.length ? `, or ${whole(distinct)} without near-duplicates` : "";
-      find(".passing").textContent = `${least}${whole(passing.length)} of ${counted(packed.tested, own.noun)} pass an FDR of ${view.fdr}%${folding}.`;
+      find("strong[role=status]").textContent = `${least}${whole(passing.length)} of ${counted(packed.tested, own.noun)} pass an FDR of ${view.fdr}%${folding}.`;
     },
   });
   folded.onchange = table.refresh;
