@@ -20,13 +20,14 @@ from support.studies import matrix_study
 pytestmark = pytest.mark.usefixtures("folder")
 
 VALUES = np.array([[6, 6, 4, 4], [6, 4, 4, 6], [9, 5, 5, 5], [9, np.nan, np.nan, 4], [1, 1, 1, 1]])
-STUDY = Study(list("abcd"), np.arange(5), VALUES)
+VALUES = np.r_[VALUES, np.full((2, 4), 7)]
+STUDY = Study(list("abcd"), np.arange(7), VALUES)
 ABOVE, DETECTED = {"above": 5, "arrays": 2}, {"detection_p": 0.05, "arrays": 2}
 
 
 def weak(rule, study=STUDY, detection=None):
     result = Preprocessed(study, None, Steps(), VALUES, detection=detection)
-    return list(np.flatnonzero(weak_features(result, rule, excluded=np.arange(5) == 4)))
+    return list(np.flatnonzero(weak_features(result, rule, excluded=np.arange(7) == 4)))
 
 
 def test_any_arrays_will_do_and_excluded_features_are_not_counted():
@@ -34,7 +35,7 @@ def test_any_arrays_will_do_and_excluded_features_are_not_counted():
 
 
 def test_a_flagged_spot_does_not_count():
-    assert weak(ABOVE, replace(STUDY, spot_weights=np.tile([1.0, 1, 1, 0], (5, 1)))) == [1, 2, 3]
+    assert weak(ABOVE, replace(STUDY, spot_weights=np.tile([1.0, 1, 1, 0], (7, 1)))) == [1, 2, 3]
 
 
 def test_two_colour_arrays_are_filtered_by_their_a_values():
@@ -61,6 +62,7 @@ def test_detection_p_values_are_read_either_way_round(reversed_scores):
     ("rule", "given", "message"),
     [
         ({"above": 100, "arrays": 1}, {}, "leaves nothing to test.*run from 4 to 9"),
+        ({"above": 8, "arrays": 1}, {}, "leaves too little to test: 2 features"),
         (ABOVE, {"study": replace(STUDY, has_intensity=False)}, "no intensity to filter by"),
         (DETECTED, {}, "not every array has detection p-values"),
         (DETECTED, {"detection": VALUES}, "do not lie between 0 and 1"),

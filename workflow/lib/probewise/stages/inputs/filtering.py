@@ -12,6 +12,8 @@ from probewise.stages.inputs.steps import Preprocessed
 Filter = dict[str, float]
 """`arrays`, and either `above` or `detection_p`."""
 
+FEWEST_KEPT = 3
+"""No variance prior can be fitted to fewer."""
 _BY_INTENSITY = "Filter by intensity instead, as in {above: 5.5, arrays: 3}."
 
 
@@ -34,15 +36,16 @@ def weak_features(result: Preprocessed, rule: Filter | None, excluded: Mask) -> 
         measures = _detection_p(result)
         passes = measures < rule["detection_p"]
     weak = (passes.sum(axis=1) < rule["arrays"]) & ~excluded
-    if (weak | excluded).all():
+    if (kept := int((~weak & ~excluded).sum())) < FEWEST_KEPT:
         low, middle, high = np.nanquantile(measures[~excluded], [0, 0.5, 1])
         raise InputError(
-            f"preprocess.filter leaves nothing to test: no feature has {filter_in_words(rule)}. "
+            f"preprocess.filter leaves {'too little' if kept else 'nothing'} to test: "
+            f"{counted(kept, 'feature')} with {filter_in_words(rule)}. "
             f"The values run from {low:.3g} to {high:.3g}, with a median of {middle:.3g}. "
             "Write a milder limit or fewer arrays, or remove the filter."
         )
     notes.tell(
-        f"preprocess.filter keeps the {counted((~weak & ~excluded).sum(), 'feature')} with "
+        f"preprocess.filter keeps the {counted(kept, 'feature')} with "
         f"{filter_in_words(rule)}. The other {weak.sum():,} stay in the tables, untested."
     )
     return weak
