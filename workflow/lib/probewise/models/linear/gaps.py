@@ -15,6 +15,8 @@ from probewise.models.linear.inverses import invert_each
 
 @dataclass(frozen=True)
 class Gaps:
+    """The form F, and the correction to it for each row's missing values."""
+
     form: Matrix
     patterns: list[tuple[Index, Index, Matrix]]
     """For each number k of gaps: the rows, their columns S (rows x k), and F[S, S]^-."""
@@ -35,15 +37,15 @@ class Gaps:
                 parts, np.full(len(rows), scale)
             )
             patterns.append((rows, columns, inverse))
-        return cls(form, patterns, lost, log_determinant)
+        return cls(form=form, patterns=patterns, lost=lost, log_determinant=log_determinant)
 
     def fill(self, values: Matrix) -> Matrix:
         """Give the missing values whatever minimises y' F y."""
         filled = values.copy() if self.patterns else values
         for rows, columns, inverse in self.patterns:
             filled[rows[:, None], columns] = 0
-            pull = np.take_along_axis(filled[rows] @ self.form, columns, axis=1)
-            filled[rows[:, None], columns] = -np.einsum("gkl,gl->gk", inverse, pull)
+            gradient = np.take_along_axis(filled[rows] @ self.form, columns, axis=1)
+            filled[rows[:, None], columns] = -np.einsum("gkl,gl->gk", inverse, gradient)
         return filled
 
     def loss(self, loadings: Matrix) -> Matrix:
