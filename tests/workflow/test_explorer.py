@@ -179,7 +179,7 @@ def test_a_chosen_set_shows_its_genes_and_their_ranks(page, study, first):
     pd.testing.assert_frame_equal(found, sets[found.columns], rtol=6e-3, atol=0)
 
     first(".sets .listing tbody tr").nth(3).click()
-    first(".sets input").fill("ONERROR")
+    first(".sets input[type=search]").fill("ONERROR")
     first(".sets .listing tbody tr").click()
     assert first(".set h4").inner_text() == MOVED
     ranks = results(study).statistic.rank(ascending=False)
