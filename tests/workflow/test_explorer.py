@@ -182,7 +182,10 @@ def test_a_chosen_set_shows_its_genes_and_their_ranks(page, study, first):
     first(".sets input[type=search]").fill("ONERROR")
     first(".sets .listing tbody tr").click()
     assert first(".set h4").inner_text() == MOVED
-    ranks = results(study).statistic.rank(ascending=False)
+    values, design = read(study / "results/expression.tsv"), summary(study)["design"]["matrix"]
+    weights = read(study / "results/array_weights.tsv").guarded_weight
+    scores = pw.moderated_t(values, design, [0, 1, 0], weights=weights, trend=True).table
+    ranks = scores.statistic.rank(ascending=False)
     wanted = {name: ranks[f"g{NAMES.index(name)}"] for name in SETS[MOVED]}
     names, shown = (first(f".set td:nth-child({n})").all_text_contents() for n in (1, 4))
     assert dict(zip(names, map(int, shown), strict=True)) == wanted
