@@ -191,7 +191,7 @@ def test_a_chosen_set_shows_its_genes_and_their_ranks(page, study, first):
     assert dict(zip(names, map(int, shown), strict=True)) == wanted
     assert sorted(first(".set line title").all_text_contents()) == sorted(wanted)
 
-    press(page, first(".narrow"), "Enter")
+    press(page, first(".sets .narrow"), "Enter")
     assert sorted(listed(first, number=2)) == sorted(wanted)
     page.keyboard.press("Enter")
     assert first(".genes .count").inner_text() == "1 to 15 of 300"
