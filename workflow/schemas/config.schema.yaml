@@ -75,6 +75,7 @@ properties:
         type: object
         additionalProperties: false
         default: {}
+        examples: [{red: F635 Median, green: F532 Median}]
         properties:
           red: {description: The Cy5 foreground., type: string}
           green: {description: The Cy3 foreground., type: string}
@@ -268,6 +269,7 @@ properties:
         if: {type: array}
         then:
           minItems: 1
+          examples: [[lmw, moderated_t]]
           items: {enum: &methods [auto, pooled_lmw, plw, lmw, moderated_t, z_test, t]}
         else: {enum: *methods}
       covariance:
@@ -319,6 +321,7 @@ properties:
     type: object
     additionalProperties: false
     default: {}
+    examples: [{figure_formats: [pdf]}]
     properties:
       figure_formats:
         description: The formats in which figures are saved besides SVG.

@@ -36,7 +36,7 @@ def explain(error: "ValidationError") -> list[str]:
         ]
     if error.validator == "required":
         return [
-            f'"{prefix}{key}" is required. {own.get("description", "")} Write {_wanted(own)}.'
+            f'"{prefix}{key}" is required. {_advice(own)}'
             for key, own in rules["properties"].items()
             if key in rules["required"] and key not in value
         ]
@@ -50,7 +50,13 @@ def explain(error: "ValidationError") -> list[str]:
         return [f"{place} must be a list. Write {_wanted(rules | {'examples': [[value]]})}."]
     shown = "empty" if value is None else json.dumps(value, ensure_ascii=False)
     shown = shown if len(shown) <= _LONGEST_VALUE else f"{shown[:_LONGEST_VALUE]}…"
-    return [f"{place} cannot be {shown}. Write {_wanted(rules)}."]
+    return [f"{place} cannot be {shown}. {_advice(rules)}"]
+
+
+def _advice(rules: Rules) -> str:
+    """Without an example, the key's description says what the value stands for."""
+    about = "" if "examples" in rules else rules.get("description", "")
+    return f"Write {_wanted(rules)}. {about}".strip()
 
 
 def _kinds(rules: Rules) -> list[str]:
@@ -96,7 +102,8 @@ def _own_examples(rules: Rules) -> list[Any]:
     if choices := rules.get("items", {}).get("enum"):
         return [choices[:2]]
     for key, own in rules.get("properties", {}).items():
-        return [{key: own.get("default") or "..."}]
+        if own.get("default"):
+            return [{key: own["default"]}]
     return [rules["default"]] if rules.get("default") and rules["type"] != "boolean" else []
 
 

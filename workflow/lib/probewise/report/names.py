@@ -31,3 +31,8 @@ def filter_in_words(rule: dict[str, float]) -> str:
 def adjusted_note(terms: list[str]) -> str:
     """Return the end of the caption of a picture that shows adjusted values."""
     return f" The values are adjusted for {' and '.join(terms)}." if terms else ""
+
+
+def adjusted_label(label: str, terms: list[str]) -> str:
+    """Say the same on an axis, as a saved figure has no caption."""
+    return f"{label}\n(adjusted for {' and '.join(terms)})" if terms else label

@@ -21,7 +21,7 @@ from probewise.report.figures.style import (
     short,
     upper_limit,
 )
-from probewise.report.names import GREY, INK, RED, adjusted_note, weight_title
+from probewise.report.names import GREY, INK, RED, adjusted_label, adjusted_note, weight_title
 
 _OTHER_WEIGHTS = (("_", 1), ("x", 0.55), ("+", 0.7))
 
@@ -108,7 +108,8 @@ def _components(arrays: GroupedArrays, quality: Quality) -> Plot:
     x, y = quality.components.T[:2]
     arrays.points(axes, x, y)
     axes.margins(0.12)
-    axes.set_xlabel(f"first component ({quality.explained[0]:.0%} of the variance)")
+    across = f"first component ({quality.explained[0]:.0%} of the variance)"
+    axes.set_xlabel(adjusted_label(across, quality.adjusted_for))
     axes.set_ylabel(f"second component ({quality.explained[1]:.0%})")
     swapped = [quality.samples.index(sample) for sample in quality.swaps]
     axes.plot(x[swapped], y[swapped], "o", ms=13, mfc="none", mec=RED)
@@ -130,7 +131,7 @@ def _distances(arrays: GroupedArrays, quality: Quality) -> Plot:
     heat_map(
         axes,
         np.ma.masked_array(ordered, np.eye(len(ordered), dtype=bool)),
-        "root mean square log2 difference",
+        adjusted_label("root mean square log2 difference", quality.adjusted_for),
     )
     arrays.label(axes, "x", most=24)
     arrays.label(axes, "y", most=24)

@@ -30,7 +30,7 @@ from probewise.report.figures.style import (
     short,
     upper_limit,
 )
-from probewise.report.names import BLUE, GREY, INK, RED, SKY, adjusted_note
+from probewise.report.names import BLUE, GREY, INK, RED, SKY, adjusted_label, adjusted_note
 
 HEAT_MAP_ROWS = 30
 
@@ -154,6 +154,7 @@ def _top_features(study: Study, design: Design, top: Index, remark: str) -> Plot
     values, label = adjusted(shown, design.adjustment).values[:, arrays.order], "log2(Cy5/Cy3)"
     if study.intensities is None:
         values, label = values - row_means(values)[:, None], "log2 value minus the feature's mean"
+    label = adjusted_label(label, design.adjusted_for)
     heat_map(axes, values, label, limit=upper_limit(np.nanmax(np.abs(values), axis=1), 0.8))
     for border in np.flatnonzero(np.diff(arrays.groups[arrays.order])):
         axes.axvline(border + 0.5, color=INK, lw=1)
