@@ -4,9 +4,10 @@ from typing import Any
 
 from probewise.formats.output.writing import write_table
 from probewise.models.gene_sets.results import MatchedSets
-from probewise.models.results import Weights
+from probewise.models.results import ContrastResults, Weights
 from probewise.models.study import Study
 from probewise.stages.fitting import fitted_model
+from probewise.stages.gene_sets.lists import gene_names, list_table, over_represented
 from probewise.stages.gene_sets.testing import score_sets, set_table
 from probewise.stages.job import job
 
@@ -16,6 +17,13 @@ given, made, params = snakemake.input, snakemake.output, snakemake.params
 with job(snakemake) as files:
     study, sets = files.load(given.study, Study), files.load(given.sets, MatchedSets)
     model = fitted_model(study, None, params.design, files.load(given.weights, Weights))
-    results = score_sets(model, sets, params.question, params.trend, params.robust)
+    results = score_sets(model, sets, params.question, params.test, params.trend, params.robust)
     write_table(set_table(sets, results.scores), made.table)
     files.save(results, made.results)
+
+    tests = files.load(given.tests, ContrastResults)
+    lists = over_represented(
+        study, sets, tests.leading, tests.joint, params.fdr, params.list_log2_fc
+    )
+    write_table(list_table(sets, lists, gene_names(study)), made.list_table)
+    files.save(lists, made.lists)

@@ -179,16 +179,19 @@ def test_a_chosen_set_shows_its_genes_and_their_ranks(page, study, first):
     pd.testing.assert_frame_equal(found, sets[found.columns], rtol=6e-3, atol=0)
 
     first(".sets .listing tbody tr").nth(3).click()
-    first(".sets input").fill("ONERROR")
+    first(".sets input[type=search]").fill("ONERROR")
     first(".sets .listing tbody tr").click()
     assert first(".set h4").inner_text() == MOVED
-    ranks = results(study).statistic.rank(ascending=False)
+    values, design = read(study / "results/expression.tsv"), summary(study)["design"]["matrix"]
+    weights = read(study / "results/array_weights.tsv").guarded_weight
+    scores = pw.moderated_t(values, design, [0, 1, 0], weights=weights, trend=True).table
+    ranks = scores.statistic.rank(ascending=False)
     wanted = {name: ranks[f"g{NAMES.index(name)}"] for name in SETS[MOVED]}
     names, shown = (first(f".set td:nth-child({n})").all_text_contents() for n in (1, 4))
     assert dict(zip(names, map(int, shown), strict=True)) == wanted
     assert sorted(first(".set line title").all_text_contents()) == sorted(wanted)
 
-    press(page, first(".narrow"), "Enter")
+    press(page, first(".sets .narrow"), "Enter")
     assert sorted(listed(first, number=2)) == sorted(wanted)
     page.keyboard.press("Enter")
     assert first(".genes .count").inner_text() == "1 to 15 of 300"
@@ -245,14 +248,15 @@ def test_the_batch_is_named_and_colours_the_components(page, study):
 
 def test_the_tables_of_sets_are_those_of_the_function(study):
     found, values = summary(study), read(study / "results/expression.tsv")
-    weights = read(study / "results/array_weights.tsv").weight
+    weights = read(study / "results/array_weights.tsv").guarded_weight
     for name in CONTRASTS:
         arguments = (
             values,
             np.array(found["design"]["matrix"]),
             np.transpose(found["contrasts"][name]["parts"]),
         )
-        table = pw.gene_sets(*arguments, SETS, genes=NAMES, weights=weights, trend=True).table
+        options = {"genes": NAMES, "weights": weights, "trend": True, "test": "split"}
+        table = pw.gene_sets(*arguments, SETS, **options).table
         written = results(study, "gene_sets", name).rename(lambda name: name.removeprefix("'"))
         pd.testing.assert_frame_equal(
             written[table.columns], table.sort_values("p_value", kind="stable").loc[written.index]

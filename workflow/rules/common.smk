@@ -16,7 +16,8 @@ WORK = "results/intermediate"
 LOGS = loaded.logs
 CONTRASTS = list(plan.design.contrasts)
 FORMER_NAMES = {c.former_name: name for name, c in plan.design.contrasts.items() if c.former_name}
-DESIGN = replace(plan.design, contrasts={})
+PICTURED_DESIGN = replace(plan.design, contrasts={})
+DESIGN = replace(PICTURED_DESIGN, adjustment=None)
 HAS_REPLICATES = bool(settings.input.replicate_column)
 NORMALIZED_STUDY = {"study": f"{WORK}/study.npz"} | (
     {"probes": f"{WORK}/probes.npz"} if plan.has_probes else {}
@@ -34,17 +35,24 @@ T_TABLES, F_TABLES = (
     for joint in (False, True)
 )
 WITH_SETS = CONTRASTS if plan.gene_sets else []
+SET_RESULTS = {
+    "sets": f"{WORK}/gene_sets.npz" if WITH_SETS else [],
+    "set_results": expand(f"{WORK}/gene_sets/{{contrast}}.npz", contrast=WITH_SETS),
+    "lists": expand(f"{WORK}/over_representation/{{contrast}}.npz", contrast=WITH_SETS),
+}
 RESULTS = [
     "results/report.html",
     "results/summary.json",
     "results/provenance.json",
     "results/expression.tsv",
+    *(["results/expression_adjusted.tsv"] if plan.design.adjustment else []),
     "results/array_weights.tsv",
     "results/variance_function.tsv",
     *(["results/validation_tests.tsv"] if HAS_REPLICATES else []),
     *expand(list(T_TABLES.values()), contrast=T_TESTS),
     *expand(list(F_TABLES.values()), contrast=F_TESTS),
     *expand("results/tests/{contrast}/gene_sets.tsv", contrast=WITH_SETS),
+    *expand("results/tests/{contrast}/over_representation.tsv", contrast=WITH_SETS),
     *expand("results/results.{kind}", kind=settings.export),
 ]
 NO_STUDY = (

@@ -21,7 +21,7 @@ rule assess_arrays:
         mem_mb=memory(2),
         runtime=minutes(5),
     params:
-        design=DESIGN,
+        design=PICTURED_DESIGN,
         # For the dates in their headers. As inputs they would count towards the job's memory.
         cel_files=verbatim(plan.files if settings.input.format == "affymetrix" else []),
     script:
@@ -84,8 +84,9 @@ rule draw_contrast:
         mem_mb=memory(2),
         runtime=minutes(5),
     params:
-        design=DESIGN,
+        design=PICTURED_DESIGN,
         fdr=settings.tests.fdr,
+        list_log2_fc=settings.tests.list_log2_fc,
         formats=settings.report.figure_formats,
     script:
         "../../scripts/draw_contrast.py"
@@ -96,14 +97,13 @@ rule write_report:
     input:
         user_files("samples"),
         **VALIDATION,
+        **SET_RESULTS,
         facts=rules.normalize.output.facts,
         study=TESTED["study"],
         weights=rules.array_weights.output.weights,
         variance=rules.variance_function.output.variance,
         quality=rules.assess_arrays.output.quality,
         results=expand(rules.test_contrast.output.results, contrast=CONTRASTS),
-        sets=f"{WORK}/gene_sets.npz" if WITH_SETS else [],
-        set_results=expand(f"{WORK}/gene_sets/{{contrast}}.npz", contrast=WITH_SETS),
         study_figures=rules.draw_study.output.saved,
         figures=expand(rules.draw_contrast.output.saved, contrast=CONTRASTS),
         folders=[
@@ -146,6 +146,7 @@ rule write_report:
 rule export:
     """Write all results as one workbook or one AnnData file."""
     input:
+        **SET_RESULTS,
         study=TESTED["study"],
         weights=rules.array_weights.output.weights,
         results=expand(rules.test_contrast.output.results, contrast=CONTRASTS),
@@ -162,6 +163,7 @@ rule export:
         runtime=minutes(30),
     params:
         contrasts=CONTRASTS,
+        adjustment=plan.design.adjustment,
         sheet=verbatim(plan.sheet),
         listed=lambda wildcards: wildcards.kind in settings.export,
     script:

@@ -32,6 +32,7 @@ class PreprocessSettings:
     offset: float
     normalize: str
     summarize: str
+    filter: dict[str, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -41,16 +42,18 @@ class DesignSettings:
     dye_effect: bool
     block: str | None
     merge_replicates: bool
+    adjust_for: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class ContrastSettings:
     factor: str | None = None
-    level: Level | None = None
-    reference: Level | None = None
+    level: Level | list[Level] | None = None
+    reference: Level | list[Level] | None = None
     within: dict[str, Level] = field(default_factory=dict)
     coefficients: dict[str, float] = field(default_factory=dict)
     joint: list[Level] = field(default_factory=list)
+    difference: list[Level] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,15 @@ class TestSettings:
     min_log2_fc: float
     fdr_weights: str
     fdr: float
+    list_log2_fc: float = 0
+
+
+@dataclass(frozen=True)
+class GoSettings:
+    go: str
+    organism: str | None
+    ontology: str | None
+    size: list[int]
 
 
 @dataclass(frozen=True)
@@ -103,11 +115,16 @@ class Settings:
     array_weights: WeightSettings
     variance: VarianceSettings
     tests: TestSettings
-    gene_sets: str | list[str] | None
+    gene_sets: list[str | GoSettings]
+    gene_set_test: str
     report: ReportSettings
     export: list[str]
     reproduce: ReproduceSettings
     seed: int
+
+    @property
+    def set_test(self) -> str:
+        return "split" if self.gene_set_test == "auto" else self.gene_set_test
 
     @classmethod
     def of(cls, config: dict[str, Any]) -> Self:
@@ -119,4 +136,10 @@ class Settings:
         }
         specs = config["contrasts"].items()
         sections["contrasts"] = {name: ContrastSettings(**spec) for name, spec in specs}
+        given = config["gene_sets"] or []
+        sections["gene_sets"] = [
+            GoSettings(**own) if isinstance(own, dict) else own
+            for own in (given if isinstance(given, list) else [given])
+            if own
+        ]
         return cls(**config | sections)

@@ -1,6 +1,7 @@
 """A methods paragraph for a manuscript, written from the settings in force."""
 
 from probewise import __version__
+from probewise.report.names import filter_in_words
 from probewise.report.summary import Findings, StudyFacts
 
 REFERENCES = {
@@ -99,6 +100,14 @@ _NORMALIZE = {
     "median": "median-normalised",
     "none": "not normalised further",
 }
+_SET_TESTS = {
+    "split": (
+        "each set's correlation estimated from the residuals (Wu and Smyth 2012) and applied only "
+        "to the sampling part of the scores' variance"
+    ),
+    "camera": "each set's correlation estimated from the residuals (Wu and Smyth 2012)",
+    "camera_fixed": "a correlation of 0.01 assumed within each set (Wu and Smyth 2012)",
+}
 _WEIGHTS = {"reml": "residual maximum likelihood", "gene_by_gene": "the gene-by-gene algorithm"}
 
 
@@ -114,11 +123,21 @@ def _preprocessing(study: StudyFacts) -> list[str]:
         sentences.append(f"Probe sets were summarised {how}.")
     if study.excluded:
         sentences.append(f"{study.excluded:,} control or excluded features were not tested.")
+    if steps.filter:
+        sentences.append(
+            f"Only features with {filter_in_words(steps.filter)} were tested, whatever their "
+            f"groups, which left out {study.filtered:,}."
+        )
     return sentences
 
 
 def _model(found: Findings) -> list[str]:
     sentences = [f"The linear model was {found.design.description}."]
+    if found.design.adjusted_for:
+        sentences.append(
+            f"The fitted effects of {' and '.join(found.design.adjusted_for)} were subtracted "
+            "for the heat maps, gene plots, principal components and distances, not for the tests."
+        )
     if how := _WEIGHTS.get(found.weights.features.method):
         by = found.settings.array_weights.by
         sentences.append(
@@ -152,17 +171,43 @@ def _tests(found: Findings) -> list[str]:
         if (threshold := found.settings.tests.min_log2_fc) and not contrast.joint:
             test += f", against a log2 fold change of {threshold:g} (McCarthy and Smyth 2009)"
         by_test.setdefault(test, []).append(contrast.description)
-    sets = (
-        "Gene sets were tested competitively on the moderated t, with one feature per gene and "
-        "each set's correlation estimated from the residuals (Wu and Smyth 2012)."
-    )
     weighted = any(results.leading.weighs_fdr for results in found.contrasts.values())
     weights = ", with weights that favour bright and variable features (Genovese et al. 2006)"
     return [
         *(f"We tested {'; '.join(names)} by {test}." for test, names in by_test.items()),
-        *[sets] * bool(found.sets),
+        *(_gene_sets(found) if found.sets else []),
         f"The false discovery rate was controlled at {100 * found.settings.tests.fdr:g}% "
         f"(Benjamini and Hochberg 1995){weights * weighted}.",
+    ]
+
+
+def _genes(found: Findings) -> list[str]:
+    sentences = []
+    if found.genes:
+        brightest = ", and among those the brightest" * found.facts.has_intensity
+        sentences.append(
+            f"Each gene was represented by its feature with the fewest missing values{brightest}, "
+            "and the false discovery rate was computed again over the genes."
+        )
+    if size := found.settings.tests.list_log2_fc:
+        sentences.append(f"Lists also required an absolute log2 fold change of at least {size:g}.")
+    return sentences
+
+
+def _gene_sets(found: Findings) -> list[str]:
+    settings = found.settings
+    branches = [
+        f"The sets of the Gene Ontology's {own.go} branch included each term's descendants, and "
+        f"had {own.size[0]:,} to {own.size[1]:,} genes of the study."
+        for own in settings.gene_sets
+        if not isinstance(own, str)
+    ]
+    return [
+        *branches,
+        "Gene sets were tested competitively on the moderated t, with one feature per gene and "
+        f"{_SET_TESTS[settings.set_test]}.",
+        "Over-representation of the called genes was tested against all tested genes by the "
+        "hypergeometric test.",
     ]
 
 
@@ -173,5 +218,6 @@ def methods_text(found: Findings) -> tuple[str, list[str]]:
     if study.chip:
         kind += f"Affymetrix {study.chip.name} ".replace("  ", " ")
     opening = f"Data from {study.arrays} {kind}arrays were analysed with probewise {__version__}."
-    paragraph = " ".join([opening, *_preprocessing(study), *_model(found), *_tests(found)])
+    steps = [*_preprocessing(study), *_model(found), *_tests(found), *_genes(found)]
+    paragraph = " ".join([opening, *steps])
     return paragraph, [entry for citation, entry in REFERENCES.items() if citation in paragraph]

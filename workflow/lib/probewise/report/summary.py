@@ -12,7 +12,10 @@ from probewise.core.notes import Note
 from probewise.design.model import Contrast, Design
 from probewise.formats.affymetrix.cel import Chip
 from probewise.formats.output.writing import plain
+from probewise.models.gene_sets.over_representation import OverRepresentation
 from probewise.models.gene_sets.results import MatchedSets, SetResults
+from probewise.models.genes.representatives import Genes, study_genes
+from probewise.models.genes.results import on_lists
 from probewise.models.methods import METHODS
 from probewise.models.methods.lead import needs_caution
 from probewise.models.methods.method import Outcome
@@ -23,7 +26,9 @@ from probewise.models.results import ContrastResults, Weights
 from probewise.models.study import Study
 from probewise.models.variance.validation import Validation
 from probewise.models.variance.variance_function import VarianceFunction
+from probewise.report.gene_summary import directions, gene_summary
 from probewise.report.poor_arrays import describe_poor
+from probewise.report.set_summary import among_called, moved
 
 FORMAT_VERSION = 1
 
@@ -42,6 +47,7 @@ class StudyFacts:
     preprocess: PreprocessSettings
     """The steps in force, with nothing left at auto."""
     chip: Chip | None
+    filtered: int = 0
 
 
 @dataclass(frozen=True)
@@ -63,11 +69,16 @@ class Findings:
     sets: MatchedSets | None
     set_results: dict[str, SetResults]
     """By contrast; empty without gene sets."""
+    over_representation: dict[str, OverRepresentation]
     notes: list[Note]
 
     @cached_property
     def controls(self) -> Mask:
         return controls(self.study)
+
+    @cached_property
+    def genes(self) -> Genes | None:
+        return study_genes(self.study)
 
     def texts(self, level: str) -> list[str]:
         return list(dict.fromkeys(note.text for note in self.notes if note.level == level))
@@ -88,6 +99,7 @@ def summarize(found: Findings) -> Json:
             "groups": design.groups,
             "residual_df": len(design.matrix) - len(design.columns),
             "block": design.block,
+            "adjusted_for": design.adjusted_for,
             "unmodelled": found.unmodelled,
             "block_correlation": found.weights.correlations.blocks,
             "spot_correlation": found.weights.correlations.spots,
@@ -109,8 +121,7 @@ def summarize(found: Findings) -> Json:
         "validation": validation
         and {**vars(validation), "needs_normalisation": np.array(samples)[validation.suspect()]},
         "contrasts": {
-            name: _contrast(found, design.contrasts[name], results)
-            | {"gene_sets": _gene_sets(found, name)}
+            name: _contrast(found, design.contrasts[name], results) | _gene_sets(found, name)
             for name, results in found.contrasts.items()
         },
         "warnings": found.texts("warning"),
@@ -140,33 +151,28 @@ def _contrast(found: Findings, contrast: Contrast, results: ContrastResults) -> 
             "equal_weights": equal.sum(),
             "both": (weighted & equal).sum(),
         },
+        "list_log2_fc": found.settings.tests.list_log2_fc,
+        "listed": on_lists(lead, fdr, found.settings.tests.list_log2_fc).sum(),
+        "genes": gene_summary(found.genes, results, found.settings.tests),
     }
 
 
-def _gene_sets(found: Findings, contrast: str) -> Json | None:
-    if not found.sets:
-        return None
-    scores = found.set_results[contrast].scores
-    called, tested = scores.fdr <= found.settings.tests.fdr, scores.tested()
+def _gene_sets(found: Findings, contrast: str) -> Json:
+    if not (sets := found.sets):
+        return {"gene_sets": None, "over_representation": None}
+    lists = found.over_representation[contrast]
     return {
-        "tested": len(tested),
-        "significant": called.sum(),
-        "up": (called & (scores.statistic > 0)).sum(),
-        "down": (called & (scores.statistic < 0)).sum(),
-        "strongest": [found.sets.title(number) for number in tested[:3] if called[number]],
-        "df": scores.df,
+        "gene_sets": moved(sets, found.set_results[contrast].scores, found.settings),
+        "over_representation": among_called(sets, lists, found.settings),
     }
 
 
 def _test(name: str, outcome: Outcome, fdr: float) -> Json:
     scores = outcome.scores
-    called = scores.fdr <= fdr
     record = {
         "title": METHODS[name].title,
         "tested": (~np.isnan(scores.p_value)).sum(),
-        "significant": called.sum(),
-        "up": (called & (scores.log2_fc > 0)).sum(),
-        "down": (called & (scores.log2_fc < 0)).sum(),
+        **directions(scores.fdr <= fdr, scores),
         "check": outcome.check,
     }
     if outcome.prior:

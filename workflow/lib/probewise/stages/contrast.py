@@ -63,6 +63,7 @@ def run_tests(
         unweighted=unweighted,
         agreement=_agreement(tests),
         top_probes=top_probes,
+        joint=contrast.ndim > 1,
     )
 
 

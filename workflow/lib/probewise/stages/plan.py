@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -24,7 +25,9 @@ from probewise.models.methods import METHODS
 from probewise.models.methods.method import Options
 from probewise.stages import inputs
 from probewise.stages.contrast import Question
+from probewise.stages.gene_sets.sources import SetSource, files_of, locate_sets
 from probewise.stages.inputs.annotation.genes import annotation_files
+from probewise.stages.inputs.filtering import check_filter
 from probewise.stages.inputs.kind import Request, Samples
 
 Result = TypeVar("Result")
@@ -47,6 +50,7 @@ class Plan:
     """One per sample; none for a matrix."""
     paths: dict[str, str]
     """The other inputs that are set: samples, annotation, truth and those of the request."""
+    gene_sets: list[SetSource]
     design: Design
     two_colour: bool
     weight_groups: list[int] | None
@@ -103,10 +107,6 @@ class Plan:
         kind = inputs.INPUTS[self.request.source.format]
         return len(self.files) > MOST_IN_MEMORY and kind.spreader(self.request) is not None
 
-    @property
-    def gene_sets(self) -> list[str]:
-        return [path for key, path in self.paths.items() if key.startswith("gene_sets.")]
-
     def present(self, *names: str) -> dict[str, str]:
         return {name: self.paths[name] for name in names if name in self.paths}
 
@@ -151,10 +151,9 @@ def make_plan(config: Config, files_must_exist: bool = True, absolute: bool = Fa
         "gene_symbols": settings.gene_symbols,
         "truth": settings.truth,
     }
-    collections = (
-        [settings.gene_sets] if isinstance(settings.gene_sets, str) else settings.gene_sets
-    )
-    given |= {f"gene_sets.{place}": name for place, name in enumerate(collections or [])}
+    given |= {
+        f"gene_sets.{n}": own for n, own in enumerate(settings.gene_sets) if isinstance(own, str)
+    }
     paths = {key: _path(base, name) for key, name in given.items() if name}
     named = {key: _path(base, name) for key in kind.path_keys if (name := getattr(source, key))}
     must_exist = files_must_exist and not simulated
@@ -177,9 +176,12 @@ def make_plan(config: Config, files_must_exist: bool = True, absolute: bool = Fa
     with notes.collect() as collected:
         sheet = _sheet(paths["samples"], named.get("path"), settings.design.formula)
         problems += sheet.gaps("sample") + sheet.repeats("sample", sheet.samples)
-        request = Request(source, settings.preprocess, named)
+        attempt(check_filter, settings.preprocess.filter, len(sheet.samples))
+        # The filter comes after reading, so that a new one reads no array again.
+        request = Request(source, replace(settings.preprocess, filter=None), named)
         request = replace(request, paths=attempt(kind.locate, request) or named)
         paths |= request.paths | (attempt(annotation_files, paths) or {})
+        sets = attempt(locate_sets, settings.gene_sets, paths, partial(_path, base)) or []
         files = attempt(_files, sheet, base, must_exist) if kind.per_array else []
         two_colour = "cy3" in sheet.columns or "cy5" in sheet.columns
         design = attempt(_design, sheet, settings, two_colour)
@@ -190,11 +192,16 @@ def make_plan(config: Config, files_must_exist: bool = True, absolute: bool = Fa
         if design and methods:
             attempt(_note_f_tests, design, methods, settings.tests.min_log2_fc)
     problems += [
+        f"config: gene_sets: {_not_found(path)}"
+        for path in files_of(sets)
+        if must_exist and path not in paths.values() and not Path(path).exists()
+    ]
+    problems += [
         f"{path}: is a folder, not a file." for path in paths.values() if Path(path).is_dir()
     ]
     problems += [
         f"{path}: Snakemake reads the braces in this path as a wildcard. Rename it, or link to it."
-        for path in (*paths.values(), *(files or []))
+        for path in (*dict.fromkeys([*paths.values(), *files_of(sets)]), *(files or []))
         if re.search(r"\{\s*\w+\s*[,}]", path)
     ]
     raise_all(problems)
@@ -206,6 +213,7 @@ def make_plan(config: Config, files_must_exist: bool = True, absolute: bool = Fa
         sheet_checksum=sheet_checksum,
         files=files,
         paths=paths,
+        gene_sets=sets,
         design=design,
         two_colour=two_colour,
         weight_groups=groups,
@@ -270,6 +278,11 @@ def _design(sheet: Sheet, config: Settings, two_colour: bool) -> Design:
     if not inputs.INPUTS[config.input.format].takes_dyes:
         raise InputError(
             f"{sheet.path}: has the columns cy3 and cy5, but the arrays have one colour."
+        )
+    if settings.adjust_for:
+        raise InputError(
+            f"{sheet.path}: has the columns cy3 and cy5, so there is no formula whose terms could "
+            "be taken out. Remove design.adjust_for."
         )
     if settings.formula.replace(" ", "") != "~group" or settings.numeric:
         raise InputError(

@@ -13,7 +13,7 @@ from probewise.report.summary import Findings, Json
 
 def page_data(found: Findings) -> Json:
     study, listed = found.study, gene_table.rankings(found.contrasts, found.controls)
-    features = gene_table.carried_features(len(study.features), listed, set_features(found.sets))
+    features = gene_table.carried_features(len(study.features), listed, set_features(found))
     place = np.zeros(len(study.features), dtype=np.intp)
     place[features] = np.arange(len(features))
     contrasts = [
@@ -32,11 +32,11 @@ def page_data(found: Findings) -> Json:
         for name, results in found.contrasts.items()
     ]
     return {
-        **gene_table.feature_data(study, features),
+        **gene_table.feature_data(study, features, found.design.adjustment),
         **_arrays(found),
         "controls": np.flatnonzero(found.controls[features]).tolist(),
         "contrasts": contrasts,
-        "gene_sets": found.sets and set_data(found.sets, list(found.set_results.values()), place),
+        "gene_sets": found.sets and set_data(found, found.sets, place),
     }
 
 
