@@ -93,7 +93,7 @@ def _kind_in_words(kind: str, rules: Rules) -> str:
     if kind == "array":
         least, most = rules.get("minItems"), rules.get("maxItems")
         size = f" of {'exactly' if least == most else 'at least'} {least}" if least else ""
-        return f"a list{size}{' without repeats' * rules.get('uniqueItems', False)}"
+        return f"a list{size} without repeats" if rules.get("uniqueItems") else f"a list{size}"
     bounds = [f"{words} {rules[key]}" for key, words in _BOUNDS.items() if key in rules]
     return _KINDS[kind] + (f" that is {' and '.join(bounds)}" if bounds else "")
 

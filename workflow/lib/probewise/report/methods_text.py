@@ -180,7 +180,7 @@ def _tests(found: Findings) -> list[str]:
 def _genes(found: Findings) -> list[str]:
     sentences = []
     if found.genes:
-        brightest = ", and among those the brightest" * found.facts.has_intensity
+        brightest = ", and among those the brightest" if found.facts.has_intensity else ""
         sentences.append(
             f"Each gene was represented by its feature with the fewest missing values{brightest}, "
             "and the false discovery rate was computed again over the genes."

@@ -34,5 +34,5 @@ def adjusted_note(terms: list[str]) -> str:
 
 
 def adjusted_label(label: str, terms: list[str]) -> str:
-    """Say the same on an axis, as a saved figure has no caption."""
-    return f"{label}\n(adjusted for {' and '.join(terms)})" if terms else label
+    """Say so on an axis too, as a saved figure has no caption. There is room for one word."""
+    return f"{label}, adjusted" if terms else label

@@ -62,8 +62,8 @@ def _optional_tables(summary: dict[str, Any]) -> list[str]:
             n for n, own in summary["contrasts"].items() if own["genes"] and Path(n).name == n
         ]
         names += [f"tests/{name}/genes.tsv" for name in by_gene]
-        names += ["expression_genes.tsv"] * bool(by_gene)
-        names += ["expression_adjusted.tsv"] * bool(summary["design"]["adjusted_for"])
+        names += ["expression_genes.tsv"] if by_gene else []
+        names += ["expression_adjusted.tsv"] if summary["design"]["adjusted_for"] else []
     return names
 
 
