@@ -157,4 +157,4 @@ def test_the_wheel_carries_the_workflow(folder):
     printed = (folder / "empty/logs/snakemake.log").read_text()
     assert str(folder / "site/probewise/bundled") in printed
     assert str(ROOT / "workflow") not in printed
-    assert len(tables(folder / "empty")) == 10
+    assert len(tables(folder / "empty")) == 12
