@@ -198,7 +198,13 @@ def formula_design(
     formula = parse(text)
     frame = _frame(sheet, formula.variables, settings.numeric)
     coding = formula.code(frame)
-    fitted = _Model(sheet, frame, coding, coding.rows(frame), settings.adjust_for)
+    fitted = _Model(
+        sheet=sheet,
+        frame=frame,
+        coding=coding,
+        matrix=coding.rows(frame),
+        adjusted=settings.adjust_for,
+    )
     try:
         _require_identifiable(fitted, text)
     except InputError as error:
@@ -222,5 +228,12 @@ def formula_design(
     specs = contrasts or fitted.default_contrasts()
     resolved = model.resolve_contrasts(specs, fitted.resolve, announce=bool(contrasts))
     columns = fitted.coding.columns
-    design = Design(text, columns, fitted.matrix.tolist(), groups, nuisance, resolved)
+    design = Design(
+        description=text,
+        columns=columns,
+        matrix=fitted.matrix.tolist(),
+        groups=groups,
+        nuisance=nuisance,
+        contrasts=resolved,
+    )
     return with_adjustment(design, settings.adjust_for, coding, frame)

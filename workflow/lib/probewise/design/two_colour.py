@@ -97,10 +97,11 @@ def two_colour_design(
     if not contrasts:
         notes.tell(f'No contrasts were given, so each target is tested against "{targets[0]}".')
     return Design(
-        "log2(Cy5/Cy3) = cy5 target - cy3 target" + (" + dye effect" if dye_effect else ""),
-        [names[column] for column in kept],
-        full[:, kept].tolist(),
-        [f"{red} / {green}" for green, red in pairs],
-        [],
-        model.resolve_contrasts(specs, resolve, announce=bool(contrasts)),
+        description="log2(Cy5/Cy3) = cy5 target - cy3 target"
+        + (" + dye effect" if dye_effect else ""),
+        columns=[names[column] for column in kept],
+        matrix=full[:, kept].tolist(),
+        groups=[f"{red} / {green}" for green, red in pairs],
+        nuisance=[],
+        contrasts=model.resolve_contrasts(specs, resolve, announce=bool(contrasts)),
     )

@@ -58,7 +58,11 @@ class Study:
     def model(self, design: Any, array_weights: Vector | None = None) -> LinearModel:
         weights = np.ones(len(self.samples)) if array_weights is None else array_weights
         return LinearModel(
-            self.values, np.asarray(design, float), weights, self.spot_weights, within=self.within
+            values=self.values,
+            design=np.asarray(design, float),
+            array_weights=weights,
+            spot_weights=self.spot_weights,
+            within=self.within,
         )
 
     @cached_property

@@ -60,10 +60,10 @@ def _roc(curves: Table) -> Iterator[Plot]:
         axes.legend(loc="best")
     figure.supylabel("share of regulated features found", size=9)
     yield Plot(
-        "roc",
-        "ROC curves",
-        "A higher curve finds more true features for as many false ones.",
-        figure,
+        name="roc",
+        title="ROC curves",
+        caption="A higher curve finds more true features for as many false ones.",
+        figure=figure,
     )
 
 

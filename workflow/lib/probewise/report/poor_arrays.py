@@ -53,5 +53,12 @@ def describe_poor(
                 kept.append(used[array] / used[groups == groups[array]].mean())
         guarded = weights.guarded.weights
         down = bool(max(kept, default=guarded[array] / guarded.mean()) < NEARLY_FULL)
-        described.append(PoorArray(quality.samples[array], quality.noise[array], parts, down))
+        described.append(
+            PoorArray(
+                sample=quality.samples[array],
+                noise=quality.noise[array],
+                parts=parts,
+                down_weighted=down,
+            )
+        )
     return described

@@ -31,7 +31,12 @@ def _false_discoveries(draws: Draws, errors: str) -> Plot:
     figure.supylabel("false discoveries", size=9)
     legend_above(figure, entries)
     caption = "Lower is better. Array weights should never lie above the other two schemes."
-    return Plot(f"ritchie_{errors}", f"Ritchie, Figures 2 and 3: {errors} errors", caption, figure)
+    return Plot(
+        name=f"ritchie_{errors}",
+        title=f"Ritchie, Figures 2 and 3: {errors} errors",
+        caption=caption,
+        figure=figure,
+    )
 
 
 def _accuracy(draws: Draws) -> Plot:
@@ -42,7 +47,7 @@ def _accuracy(draws: Draws) -> Plot:
         axes.set(title=f"after {genes:,} genes", xlabel="true log variance", xticks=[-1, 0, 1])
     row[0].set_ylabel("estimated log variance")
     caption = "The gene-by-gene estimates of the first data set close in on the line."
-    return Plot("ritchie_accuracy", "Ritchie, Figure 7", caption, figure)
+    return Plot(name="ritchie_accuracy", title="Ritchie, Figure 7", caption=caption, figure=figure)
 
 
 def _correlated(draws: Draws) -> Plot:
@@ -56,7 +61,7 @@ def _correlated(draws: Draws) -> Plot:
     row[0].set_ylabel("variance")
     legend_above(figure, entries)
     caption = "Mean estimates. Without the correction, correlated spots bias the variance function."
-    return Plot("fan_correlated", "Fan, Table 2", caption, figure)
+    return Plot(name="fan_correlated", title="Fan, Table 2", caption=caption, figure=figure)
 
 
 def _false_positives(draws: Draws) -> Plot:
@@ -73,7 +78,7 @@ def _false_positives(draws: Draws) -> Plot:
     axes.set(xlabel="mean log2 intensity", ylabel="false positives (%)", ylim=(0, None))
     legend_above(figure, lines)
     caption = "Simulated null data. The rate should be 5% at every intensity."
-    return Plot("astrand", "Åstrand, Figure 2", caption, figure)
+    return Plot(name="astrand", title="Åstrand, Figure 2", caption=caption, figure=figure)
 
 
 def _plots(results: dict[str, Draws]) -> Iterator[Plot]:

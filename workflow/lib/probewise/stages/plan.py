@@ -78,12 +78,12 @@ class Plan:
     def options(self) -> Options:
         tests = self.settings.tests
         return Options(
-            tests.covariance,
-            tests.knots,
-            tests.trend,
-            tests.robust,
-            tests.min_log2_fc,
-            tests.fdr_weights,
+            covariance=tests.covariance,
+            knots=tests.knots,
+            trend=tests.trend,
+            robust=tests.robust,
+            min_log2_fc=tests.min_log2_fc,
+            fdr_weights=tests.fdr_weights,
         )
 
     def tables(self, joint: bool) -> dict[str, str]:
@@ -94,7 +94,12 @@ class Plan:
 
     def question(self, name: str) -> Question:
         contrast, by_name = self.design.contrasts[name], self.settings.tests.methods != "auto"
-        return Question(name, contrast.array(), _with_form(self.methods, contrast.joint), by_name)
+        return Question(
+            name=name,
+            contrast=contrast.array(),
+            methods=_with_form(self.methods, contrast.joint),
+            by_name=by_name,
+        )
 
     @property
     def batches(self) -> list[list[str]]:

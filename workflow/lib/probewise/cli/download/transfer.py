@@ -65,7 +65,10 @@ def download(
 
     With `suffices`, only so much of the file's start is fetched that it returns true.
     """
-    transfer, pauses = _Transfer(address, name, path, largest, suffices), list(PAUSES)
+    transfer, pauses = (
+        _Transfer(address=address, name=name, path=path, largest=largest, suffices=suffices),
+        list(PAUSES),
+    )
     while True:
         try:
             transfer.attempt()

@@ -64,12 +64,12 @@ def _option(path: Path, features: Labels, study: Origin) -> _Option:
     if len(features):
         found = max(sum(map(set(cells).__contains__, features)) for cells in table.cells)
         if (known := found / len(features)) < LEAST_KNOWN:
-            return _Option(path, table.origin, known, {})
+            return _Option(path=path, origin=table.origin, known=known, columns={})
         table = table.keyed(features, None).merged()
         rows = table.places(features, None)
     if sentence := other_origin(table, rows, study):
         raise InputError(f"{sentence} It is not used.")
-    return _Option(path, table.origin, known, table.columns_at(rows))
+    return _Option(path=path, origin=table.origin, known=known, columns=table.columns_at(rows))
 
 
 def _are_rivals(options: list[_Option], features: Labels, draft: Draft) -> bool:

@@ -102,7 +102,12 @@ def _table(path: Path, table: Table) -> Found:
     elif _has_genes(header, numeric) and not _measures(table, numeric):
         of_genes = is_gene_id_header(header[0]) and any(map(is_symbol_header, header))
         role = "symbols" if of_genes else "annotation"
-    return Found(path, role, tuple(header), tuple(header[column] for column in numeric))
+    return Found(
+        path=path,
+        role=role,
+        header=tuple(header),
+        numeric=tuple(header[column] for column in numeric),
+    )
 
 
 def _has_genes(header: list[str], numeric: list[int]) -> bool:

@@ -67,7 +67,9 @@ def read_terms(path: Source, branch: str) -> Terms:
         ]
         covers = _marks(links, len(terms), len(terms)) + eye_array(len(terms), dtype=bool)
         date = metadata(database, "GOSOURCEDATE")
-    return Terms([term[0] for term in terms], [term[1] for term in terms], covers, date)
+    return Terms(
+        ids=[term[0] for term in terms], names=[term[1] for term in terms], covers=covers, date=date
+    )
 
 
 def read_annotations(path: Source, branch: str, terms: Terms) -> Annotations:

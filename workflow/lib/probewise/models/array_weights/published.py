@@ -54,7 +54,9 @@ def estimate_array_weights(
             f"{arrays - coefficients}, so all arrays count equally."
         )
         return equal
-    model = LinearModel(values, design, equal.weights, spot_weights)
+    model = LinearModel(
+        values=values, design=design, array_weights=equal.weights, spot_weights=spot_weights
+    )
     fit = fit_linear(model)
     usable = fit.varies & (fit.df >= 2)
     if not usable.any():
@@ -164,7 +166,13 @@ def _reml(
         notes.progress(f"Array weights: iteration {iteration}, step {size:.1e}")
         if np.ptp(coding @ theta) > 25:
             break
-    return ArrayWeights(np.exp(-coding @ theta), "reml", int(usable.sum()), iteration, converged)
+    return ArrayWeights(
+        weights=np.exp(-coding @ theta),
+        method="reml",
+        features=int(usable.sum()),
+        iterations=iteration,
+        converged=converged,
+    )
 
 
 def _corrected(curvature: Matrix, secants: list[tuple[Vector, Vector]]) -> Matrix:

@@ -107,7 +107,14 @@ class _Comparison:
         strongest = np.arange(len(t)), part
         p_value = np.minimum(t.shape[1] * p_values[strongest], 1)
         least_df = float(np.nanmin(df, initial=self.total - 2))
-        return SetScores(self.size, correlation[:, 0], t[strongest], p_value, part, least_df)
+        return SetScores(
+            size=self.size,
+            correlation=correlation[:, 0],
+            statistic=t[strongest],
+            p_value=p_value,
+            part=part,
+            df=least_df,
+        )
 
 
 def _compare(genes: Evidence, sets: Membership) -> _Comparison:

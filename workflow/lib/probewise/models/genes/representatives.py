@@ -76,10 +76,10 @@ class Genes:
         chosen = sorted(names)
         members = [dict.fromkeys(f for gene in names[own] for f in found[gene]) for own in chosen]
         return cls(
-            labels([" /// ".join(names[own]) for own in chosen]),
-            np.array(chosen, np.intp),
-            np.array([feature for own in members for feature in own], np.intp),
-            np.repeat(np.arange(len(chosen)), list(map(len, members))),
+            symbols=labels([" /// ".join(names[own]) for own in chosen]),
+            representative=np.array(chosen, np.intp),
+            members=np.array([feature for own in members for feature in own], np.intp),
+            gene_of_member=np.repeat(np.arange(len(chosen)), list(map(len, members))),
         )
 
     def __len__(self) -> int:

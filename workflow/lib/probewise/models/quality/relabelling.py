@@ -59,7 +59,15 @@ class Fit:
         coefficients = estimator @ values.T
         residuals = values.T - design @ coefficients
         squares, df = (residuals**2).sum(axis=0), round(np.trace(annihilator))
-        return cls(design, estimator, annihilator, coefficients, residuals, squares, df)
+        return cls(
+            design=design,
+            estimator=estimator,
+            annihilator=annihilator,
+            coefficients=coefficients,
+            residuals=residuals,
+            squares=squares,
+            df=df,
+        )
 
 
 @dataclass(frozen=True)
@@ -95,14 +103,19 @@ def relabel(fit: Fit, arrays: Index, first: int, second: int) -> Relabelling | N
     if np.abs(lost).max() > 1e-6:
         return None
     difference = fit.coefficients[second] - fit.coefficients[first]
-    listed = Gap(difference, float(loading @ loading), fit.squares, fit.df)
+    listed = Gap(
+        estimate=difference,
+        unscaled_variance=float(loading @ loading),
+        squares=fit.squares,
+        df=fit.df,
+    )
 
     shifts = inverse @ fit.residuals[arrays]
     left_out = Gap(
-        listed.estimate - own_loading @ shifts,
-        listed.unscaled_variance + float(own_loading @ inverse @ own_loading),
-        fit.squares - (shifts * fit.residuals[arrays]).sum(axis=0),
-        fit.df - round(np.trace(inverse @ shared)),
+        estimate=listed.estimate - own_loading @ shifts,
+        unscaled_variance=listed.unscaled_variance + float(own_loading @ inverse @ own_loading),
+        squares=fit.squares - (shifts * fit.residuals[arrays]).sum(axis=0),
+        df=fit.df - round(np.trace(inverse @ shared)),
     )
 
     sign = fit.design[arrays, first] - fit.design[arrays, second]
@@ -111,10 +124,11 @@ def relabel(fit: Fit, arrays: Index, first: int, second: int) -> Relabelling | N
     misfit_with_gap = shift_with_gap - sign * left_out.unscaled_variance
     precision = _inverse(inverse - np.outer(shift_with_gap, sign) - np.outer(sign, misfit_with_gap))
     moved = Gap(
-        left_out.estimate - misfit_with_gap @ precision @ misfit,
-        left_out.unscaled_variance - float(misfit_with_gap @ precision @ misfit_with_gap),
-        left_out.squares + (misfit * (precision @ misfit)).sum(axis=0),
-        fit.df,
+        estimate=left_out.estimate - misfit_with_gap @ precision @ misfit,
+        unscaled_variance=left_out.unscaled_variance
+        - float(misfit_with_gap @ precision @ misfit_with_gap),
+        squares=left_out.squares + (misfit * (precision @ misfit)).sum(axis=0),
+        df=fit.df,
     )
 
     # The same steps on the identity matrix give each array's part in the gap, and 1 - its leverage.
@@ -133,7 +147,14 @@ def relabel(fit: Fit, arrays: Index, first: int, second: int) -> Relabelling | N
     noise = np.abs(residuals).mean(axis=1) ** 2 / np.maximum(free, _ZERO)
     inflation = ratio(np.average(noise, weights=part**2), np.average(noise, weights=free), 1.0)
     places = sign[:, None] * shifts * left_out.reciprocal()
-    return Relabelling(listed, left_out, moved, places, rows.T * sign, max(float(inflation), 1))
+    return Relabelling(
+        listed=listed,
+        left_out=left_out,
+        moved=moved,
+        places=places,
+        influence=rows.T * sign,
+        inflation=max(float(inflation), 1),
+    )
 
 
 def _inverse(covariance: Matrix) -> Matrix:

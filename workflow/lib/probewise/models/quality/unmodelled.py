@@ -65,7 +65,7 @@ def unmodelled(
     leading = scores[:, :LEADING][:, explained[:LEADING] >= least]
     design = np.c_[np.ones(len(design)), design]
     tests = [
-        Unmodelled(covariate.name, component, share, p_value)
+        Unmodelled(column=covariate.name, component=component, share=share, p_value=p_value)
         for covariate in known
         for component, (share, p_value) in enumerate(
             _beyond_design(*_independent_rows(leading, design, covariate.columns(), blocks)), 1

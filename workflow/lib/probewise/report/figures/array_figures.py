@@ -69,7 +69,7 @@ def _weights(arrays: GroupedArrays, weights: Weights, quality: Quality) -> Plot:
         "An array of weight 0.5 counts half as much as a typical one. A group whose samples vary "
         "more has lower weights throughout, which is no fault of its arrays."
     )
-    return Plot("array_weights", "Array weights", caption, figure)
+    return Plot(name="array_weights", title="Array weights", caption=caption, figure=figure)
 
 
 def _distributions(arrays: GroupedArrays, distributions: Distributions, unit: str) -> Plot:
@@ -86,7 +86,12 @@ def _distributions(arrays: GroupedArrays, distributions: Distributions, unit: st
         "Each box holds the middle half of an array's values and each line 95% of them. "
         "As analysed, the arrays should look alike."
     )
-    return Plot("distributions", "Distributions before and after normalisation", caption, figure)
+    return Plot(
+        name="distributions",
+        title="Distributions before and after normalisation",
+        caption=caption,
+        figure=figure,
+    )
 
 
 def _relative(arrays: GroupedArrays, quality: Quality) -> Plot:
@@ -100,7 +105,12 @@ def _relative(arrays: GroupedArrays, quality: Quality) -> Plot:
         "A sound array's box is narrow and centred on zero; a wide or shifted one is noisy or"
         " biased."
     )
-    return Plot("relative_log_expression", "Relative log expression", caption, figure)
+    return Plot(
+        name="relative_log_expression",
+        title="Relative log expression",
+        caption=caption,
+        figure=figure,
+    )
 
 
 def _components(arrays: GroupedArrays, quality: Quality) -> Plot:
@@ -122,7 +132,7 @@ def _components(arrays: GroupedArrays, quality: Quality) -> Plot:
         "Arrays that lie close are alike on the most variable features. Groups part only if many "
         "genes differ; other clusters suggest batches."
     ) + adjusted_note(quality.adjusted_for)
-    return Plot("pca", "Principal components", caption, figure)
+    return Plot(name="pca", title="Principal components", caption=caption, figure=figure)
 
 
 def _distances(arrays: GroupedArrays, quality: Quality) -> Plot:
@@ -139,7 +149,7 @@ def _distances(arrays: GroupedArrays, quality: Quality) -> Plot:
         "Arrays are sorted by group, and dark pairs are alike. A bright stripe is an array that "
         "is unlike all others."
     ) + adjusted_note(quality.adjusted_for)
-    return Plot("distances", "Distances between arrays", caption, figure)
+    return Plot(name="distances", title="Distances between arrays", caption=caption, figure=figure)
 
 
 def _ma(quality: Quality) -> Plot:
@@ -183,7 +193,7 @@ def _ma(quality: Quality) -> Plot:
     caption = (
         f"{which}The cloud should be narrow, and its running median (the red line) flat at zero."
     )
-    return Plot("ma_arrays", "MA plots of the arrays", caption, figure)
+    return Plot(name="ma_arrays", title="MA plots of the arrays", caption=caption, figure=figure)
 
 
 def _spatial(surfaces: Surfaces, samples: list[str], weights: Weights) -> Plot:
@@ -204,4 +214,9 @@ def _spatial(surfaces: Surfaces, samples: list[str], weights: Weights) -> Plot:
         "The noisiest arrays. Even speckle is noise; patches, rings and stripes are flaws, "
         "whose faint negative also shows on their replicates."
     )
-    return Plot("spatial_residuals", "Residuals across the surface", caption, figure)
+    return Plot(
+        name="spatial_residuals",
+        title="Residuals across the surface",
+        caption=caption,
+        figure=figure,
+    )

@@ -78,7 +78,7 @@ def _volcano(scores: Scores, fdr: float, method: str, top: np.ndarray, names: li
     axes.set_ylim(0, 1.1 * upper_limit(height, 1))
     name_points(axes, scores.log2_fc[top[:10]], height[top[:10]], names[:10])
     caption = "Higher is stronger evidence; farther from the middle is a larger change."
-    return Plot("volcano", "Volcano plot", caption, figure)
+    return Plot(name="volcano", title="Volcano plot", caption=caption, figure=figure)
 
 
 def _ma(study: Study, scores: Scores, fdr: float) -> Plot:
@@ -90,7 +90,7 @@ def _ma(study: Study, scores: Scores, fdr: float) -> Plot:
         ylabel="log2 fold change",
     )
     caption = "Unchanged features should lie along zero from left to right; a bend suggests a bias."
-    return Plot("ma", "MA plot", caption, figure)
+    return Plot(name="ma", title="MA plot", caption=caption, figure=figure)
 
 
 def _p_values(scores: Scores, method: str) -> Plot:
@@ -103,7 +103,7 @@ def _p_values(scores: Scores, method: str) -> Plot:
         "Flat at the line means no change, and a peak at the left means real changes. A slope up to"
         " the right suggests a batch that the design lacks."
     )
-    return Plot("p_values", "P-values", caption, figure)
+    return Plot(name="p_values", title="P-values", caption=caption, figure=figure)
 
 
 def _agreement(results: ContrastResults, fdr: float) -> Plot:
@@ -131,7 +131,7 @@ def _agreement(results: ContrastResults, fdr: float) -> Plot:
         "Each number counts the features that both tests call changed; darker tests rank more"
         " alike."
     )
-    return Plot("agreement", "Agreement among the tests", caption, figure)
+    return Plot(name="agreement", title="Agreement among the tests", caption=caption, figure=figure)
 
 
 def _heat_map_rows(strongest: Index, scores: Scores, fdr: float, size: float) -> tuple[Index, str]:
@@ -164,7 +164,9 @@ def _top_features(study: Study, design: Design, top: Index, remark: str) -> Plot
         "Strongest at the top; lines part the groups. Replicates should share a colour. Grey is"
         f" missing.{remark}{adjusted_note(design.adjusted_for)}"
     )
-    return Plot("heat_map", f"The top {len(top)} features", caption, figure)
+    return Plot(
+        name="heat_map", title=f"The top {len(top)} features", caption=caption, figure=figure
+    )
 
 
 def _probes(statistics: list[Vector], names: list[str]) -> Plot:
@@ -180,7 +182,7 @@ def _probes(statistics: list[Vector], names: list[str]) -> Plot:
     axes.set(xlabel="the probe's t statistic", ylim=(len(medians) - 0.4, -0.6))
     legend_above(figure, [(dots, "a probe"), (marks, "their median: PLW")])
     caption = "A convincing probe set has nearly all of its probes on one side of zero."
-    return Plot("probes", "The top sets, probe by probe", caption, figure)
+    return Plot(name="probes", title="The top sets, probe by probe", caption=caption, figure=figure)
 
 
 def _weighting(equal: Scores, weighted: Scores, fdr: float) -> Plot:
@@ -208,7 +210,7 @@ def _weighting(equal: Scores, weighted: Scores, fdr: float) -> Plot:
         "Points off the line were moved by the array weights; coloured ones crossed the FDR"
         " threshold."
     )
-    return Plot("weighting", "What weighting changed", caption, figure)
+    return Plot(name="weighting", title="What weighting changed", caption=caption, figure=figure)
 
 
 def _prior(fit: PriorFit, method: str, has_intensity: bool) -> Plot:
@@ -228,4 +230,9 @@ def _prior(fit: PriorFit, method: str, has_intensity: bool) -> Plot:
         f"Left: each {noun}'s variance is drawn towards the curve. Right: the test's p-values can"
         " be trusted as far as the line follows the histogram."
     )
-    return Plot("prior", f"The variance prior of {METHODS[method].title}", caption, figure)
+    return Plot(
+        name="prior",
+        title=f"The variance prior of {METHODS[method].title}",
+        caption=caption,
+        figure=figure,
+    )

@@ -31,7 +31,9 @@ class GroupedArrays:
     @classmethod
     def of(cls, samples: list[str], groups: list[str]) -> "GroupedArrays":
         names, codes = encode(groups)
-        return cls(samples, list(names), codes, np.argsort(codes, kind="stable"))
+        return cls(
+            samples=samples, names=list(names), groups=codes, order=np.argsort(codes, kind="stable")
+        )
 
     @property
     def many(self) -> bool:

@@ -48,7 +48,7 @@ def _variance(quality: Quality, variance: VarianceFunction, from_spots: bool) ->
     if not quality.has_intensity:
         caption = "These values carry no intensity, so the expected noise (the line) is constant"
     caption += "; it comes from the replicate spots." if from_spots else "."
-    return Plot("variance_function", "Variance function", caption, figure)
+    return Plot(name="variance_function", title="Variance function", caption=caption, figure=figure)
 
 
 def _covariance(arrays: GroupedArrays, covariance: Matrix) -> Plot:
@@ -63,7 +63,9 @@ def _covariance(arrays: GroupedArrays, covariance: Matrix) -> Plot:
         "A strong diagonal cell is a noisy array; red off the diagonal marks arrays that err "
         "together. Replicates lean to blue by construction, dye swaps to red."
     )
-    return Plot("covariance", "Covariance between arrays", caption, figure)
+    return Plot(
+        name="covariance", title="Covariance between arrays", caption=caption, figure=figure
+    )
 
 
 def _validation(arrays: GroupedArrays, validation: Validation) -> Plot:
@@ -81,4 +83,4 @@ def _validation(arrays: GroupedArrays, validation: Validation) -> Plot:
     caption = (
         "Well above 1, an array's replicate spots disagree more than those of the study as a whole."
     )
-    return Plot("validation", "Validation tests", caption, figure)
+    return Plot(name="validation", title="Validation tests", caption=caption, figure=figure)

@@ -81,7 +81,16 @@ class Ruler:
         size, angle = getattr(formatter, "size", TICK_SIZE), getattr(formatter, "angle", 0)
         mark = MARK * (side == "right" or axes.spines[side].get_visible())
         shown = [texts[tick] if has_texts else "" for tick in seen]
-        return cls(axes, side, places[seen], shown, size, angle, mark, axis.get_label_text())
+        return cls(
+            axes=axes,
+            side=side,
+            places=places[seen],
+            texts=shown,
+            size=size,
+            angle=angle,
+            mark=mark,
+            label=axis.get_label_text(),
+        )
 
     @property
     def _widths(self) -> Vector:

@@ -81,7 +81,12 @@ def save_figures(
                         partial, format=kind, dpi=_DPI[kind], metadata=_NO_DATE[kind]
                     )
             wide = plot.figure.get_figwidth() > 6
-            saved[plot.name] = Saved(plot.title, plot.caption, wide, str(path.with_suffix(".svg")))
+            saved[plot.name] = Saved(
+                title=plot.title,
+                caption=plot.caption,
+                wide=wide,
+                path=str(path.with_suffix(".svg")),
+            )
     return saved
 
 

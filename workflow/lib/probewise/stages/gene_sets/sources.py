@@ -54,7 +54,9 @@ def _go(go: GoSettings, paths: dict[str, str], resolve: Callable[[str], str]) ->
         ontology = Path(resolve(go.ontology))
     else:
         ontology = _look_for(packages.ONTOLOGY, [packages.folder_of(organism), *usual], "ontology")
-    return GoSource(go.go, _file(organism), _file(ontology), fewest, most)
+    return GoSource(
+        branch=go.go, organism=_file(organism), ontology=_file(ontology), fewest=fewest, most=most
+    )
 
 
 def _look_for(kind: str, folders: list[Path], key: str) -> Path:

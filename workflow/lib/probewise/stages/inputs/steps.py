@@ -34,7 +34,12 @@ class Steps:
     @classmethod
     def of(cls, options: PreprocessSettings, background: str, normalize: str) -> Self:
         """Take the config's section, with the given choices where it says auto."""
-        steps = cls(options.background, options.offset, options.normalize, options.summarize)
+        steps = cls(
+            background=options.background,
+            offset=options.offset,
+            normalize=options.normalize,
+            summarize=options.summarize,
+        )
         return replace(
             steps,
             background=background if steps.background == "auto" else steps.background,

@@ -97,7 +97,7 @@ def _ma_plots(study: Study, values: Matrix, shown: Index) -> list[MaPlot]:
     else:
         a, m = study.intensities[rows][:, shown], values[rows][:, shown]
     return [
-        MaPlot(int(array), x, y, overview.running_median(x, y))
+        MaPlot(array=int(array), a=x, m=y, trend=overview.running_median(x, y))
         for array, x, y in zip(shown, a.T, m.T, strict=True)
     ]
 
