@@ -71,3 +71,22 @@ def test_the_fdr_weights_have_mean_one_over_the_tested_genes():
 def test_a_list_needs_the_call_and_the_size():
     assert list(np.flatnonzero(on_lists(SCORES, 0.05, 0))) == [0, 1, 4]
     assert list(np.flatnonzero(on_lists(SCORES, 0.05, 2))) == [0]
+
+
+def genes_by_ids(ids):
+    values = np.arange(len(ids), dtype=float)[:, None] * [1, 1]
+    return study_genes(Study(["a", "b"], labels(ids), values))
+
+
+@pytest.mark.parametrize("spelling", [str.upper, str.capitalize])
+def test_ids_that_are_symbols_name_the_genes_and_repeats_are_one_gene(spelling):
+    symbols = list(map(spelling, ["ZNF3", "SLC2A1", "RPL5", "CD4", "KRT8", "TEX19.1", "TP53"]))
+    genes = genes_by_ids([*symbols, f"{symbols[-1]}.1", "line_10"])
+    assert list(genes.symbols) == symbols
+    assert list(genes.representative) == [0, 1, 2, 3, 4, 5, 7]
+
+
+def test_numbered_clones_are_no_genes_even_beside_named_controls():
+    assert genes_by_ids([f"CD{n}" for n in range(500)]) is None
+    controls = ["ZNF3", "SLC2A1", "RPL5", "CD4", "KRT8"]
+    assert genes_by_ids([*controls, *(f"H3001A{n}" for n in range(500))]) is None

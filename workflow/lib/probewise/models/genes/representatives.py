@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from probewise.core.arrays import Index, Labels, Matrix, Vector, labels
+from probewise.models.genes.own_ids import own_symbols
 from probewise.models.linear.least_squares import observed
 from probewise.models.study import Study
 
@@ -87,8 +88,9 @@ class Genes:
 
 
 def study_genes(study: Study) -> Genes | None:
-    """Return the genes of the column `symbol`, with those that go untested; None without any."""
-    if (symbols := study.annotation.get("symbol")) is None:
+    """Return the genes of `symbol` or else of the IDs, the untested too; None without any."""
+    symbols = study.annotation.get("symbol")
+    if symbols is None and (symbols := own_symbols(labels(study.features))) is None:
         return None
     order = features_by_merit(study)
     withheld = study.withheld.rows if study.withheld else order[:0]

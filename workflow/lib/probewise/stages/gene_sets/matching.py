@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from probewise.core import notes
-from probewise.core.arrays import Labels, labels
+from probewise.core.arrays import labels
 from probewise.core.text import key
 from probewise.errors import InputError, counted
 from probewise.formats.annotation.gmt import Collection, read_gmt
@@ -17,6 +17,7 @@ from probewise.formats.tables.identifiers import made_unique
 from probewise.models.gene_sets.competitive import FEWEST_GENES
 from probewise.models.gene_sets.membership import membership, require_matches
 from probewise.models.gene_sets.results import MatchedSets, Membership
+from probewise.models.genes.own_ids import without_repeat_marks
 from probewise.models.genes.representatives import features_by_merit, representatives
 from probewise.models.study import Study
 from probewise.stages.gene_sets.go import go_sets
@@ -62,20 +63,8 @@ def _namings(study: Study) -> dict[str, Genes]:
         genes = representatives(study.annotation[name], order)
         if name in numbers or not _is_numbering(genes):
             namings[f'"{name}"'] = genes
-    own = representatives(_without_repeat_marks(study), order)
+    own = representatives(without_repeat_marks(labels(study.features)), order)
     return namings if _is_numbering(own) else namings | {_OWN_IDS: own}
-
-
-def _without_repeat_marks(study: Study) -> Labels:
-    """A repeated ID was made unique as id.1, id.2 and so on, but is still the one gene."""
-    names = list(map(str, study.features))
-    present, parts = set(names), (name.rpartition(".") for name in names)
-    return labels(
-        [
-            stem if number.isdecimal() and stem in present else name
-            for name, (stem, _, number) in zip(names, parts, strict=True)
-        ]
-    )
 
 
 def _is_numbering(genes: Genes) -> bool:

@@ -18,6 +18,7 @@ from probewise.formats.annotation.symbols import (
     genes_in,
 )
 from probewise.formats.tables.identifiers import warn_of_dates
+from probewise.models.genes.own_ids import own_symbols
 from probewise.stages.inputs.annotation.fit import LEAST_KNOWN
 
 
@@ -68,6 +69,9 @@ def with_genes(
         symbols, source = _looked_up(columns.get("gene_id"), symbols_file, origin), symbols_file
     elif found := find_symbols(ranked, features):
         symbols, source = found.cells, f'the column "{found.source}"'
+    elif own_symbols(features) is not None:
+        notes.tell("The features' own IDs are taken for gene symbols.")
+        return columns
     else:
         if first or "gene_id" in columns or not ("Name" in columns or are_symbols(features)):
             notes.tell(no_symbols(origin, has_ids="gene_id" in columns))
