@@ -90,3 +90,9 @@ def test_numbered_clones_are_no_genes_even_beside_named_controls():
     assert genes_by_ids([f"CD{n}" for n in range(500)]) is None
     controls = ["ZNF3", "SLC2A1", "RPL5", "CD4", "KRT8"]
     assert genes_by_ids([*controls, *(f"H3001A{n}" for n in range(500))]) is None
+
+
+def test_a_users_own_symbols_may_have_semicolons_and_a_spreadsheets_gaps():
+    symbols = labels(["A", "A; B", "#N/A", "#N/A"])
+    study = Study(["a", "b"], labels(list("wxyz")), np.ones((4, 2)), {"symbol": symbols})
+    assert list(study_genes(study).symbols) == ["A", "B"]

@@ -10,7 +10,7 @@ from probewise.models.genes.own_ids import own_symbols
 from probewise.models.linear.least_squares import observed
 from probewise.models.study import Study
 
-_NO_GENE = {"", "-", "--", "---", "na", "n/a", "nan", "null", "none", "empty", "blank"}
+_NO_GENE = {"", "-", "--", "---", "na", "n/a", "#n/a", "nan", "null", "none", "empty", "blank"}
 
 
 def by_merit(values: Matrix, intensity: Vector | None) -> Index:
@@ -31,12 +31,13 @@ def features_by_merit(study: Study) -> Index:
 def features_of_genes(names: Labels, order: Index) -> dict[str, list[int]]:
     """Return each gene's features in this order, from cells such as "TP53" or "HBA1 /// HBA2".
 
-    A feature that lists several genes belongs only to those that have none of their own.
+    A semicolon parts genes too. A feature that lists several genes belongs only to those that
+    have none of their own.
     """
     alone: dict[str, list[int]] = {}
     shared: dict[str, list[int]] = {}
     for feature, cell in zip(order.tolist(), names[order], strict=True):
-        parts = dict.fromkeys(name.strip() for name in cell.split("///"))
+        parts = dict.fromkeys(name.strip() for name in cell.replace(";", "///").split("///"))
         genes = [name for name in parts if name.lower() not in _NO_GENE]
         for gene in genes:
             (alone if len(genes) == 1 else shared).setdefault(gene, []).append(feature)
