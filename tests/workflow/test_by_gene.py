@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 
 from support import read
 from support.browser import chromium, report
-from support.running import configure, run, summary
+from support.running import configure, run, summary, tables
 from support.studies import features, two_groups
 
 NAME = "b_vs_a"
@@ -125,3 +125,20 @@ def test_a_deleted_table_comes_back_and_one_that_no_longer_holds_moves_aside(stu
     for name in ("genes.tsv", "expression_genes.tsv", "expression_adjusted.tsv"):
         assert not list(folder.glob(f"results/**/{name}"))
         assert list(folder.glob(f"outdated-results/**/{name}"))
+
+
+def test_the_tables_by_gene_can_be_named_as_targets(study, tmp_path):
+    folder = shutil.copytree(study.folder, tmp_path / "copy")
+    targets = f"results/tests/{NAME}/genes.tsv", "results/expression_genes.tsv"
+    run(folder, *targets)
+    assert tables(folder) == tables(study.folder)
+    assert not (folder / "outdated-results").exists()
+    assert "Nothing to be done" in run(folder, "-n", "all", *targets)
+
+    configure(folder, study.config | {"preprocess": {}})
+    run(folder, *targets)
+    assert read(folder / targets[0])["p_value"].notna().all()
+
+    configure(folder, study.config | {"annotation": None})
+    assert "have no gene symbols. Set annotation" in run(folder, targets[1], ok=False)
+    assert not any((folder / target).exists() for target in targets)

@@ -24,6 +24,8 @@ _STAGES = {
     "fit_priors": "Fitting the priors",
     "test_contrast": "Testing",
     "test_jointly": "Testing",
+    "gene_expression": "Writing the tables by gene",
+    "gene_table": "Writing the tables by gene",
     "match_gene_sets": "Matching the gene sets",
     "test_gene_sets": "Testing the gene sets",
     "draw_study": "Drawing the arrays",

@@ -97,7 +97,10 @@ class Tracker:
                 return
             move = Aside.edited
         else:
-            spoilt, move = declared, Aside.in_the_way
+            # A table by gene may be there already, undeclared, from a job before this one.
+            earlier = (state.review.unchanged.get(maker) for maker in job.makers.values())
+            ours = {name for receipt in earlier if receipt for name in receipt.output_sizes}
+            spoilt, move = [name for name in declared if name not in ours], Aside.in_the_way
         # Snakemake deletes whatever lies where a job writes.
         for name in spoilt:
             if state.aside and not is_private(name) and (folders.results / name).is_file():
