@@ -6,10 +6,11 @@ from typing import Self
 import numpy as np
 
 from probewise.core.arrays import Index, Labels, Matrix, Vector, labels
+from probewise.models.genes.own_ids import own_symbols
 from probewise.models.linear.least_squares import observed
 from probewise.models.study import Study
 
-_NO_GENE = {"", "-", "--", "---", "na", "n/a", "nan", "null", "none", "empty", "blank"}
+_NO_GENE = {"", "-", "--", "---", "na", "n/a", "#n/a", "nan", "null", "none", "empty", "blank"}
 
 
 def by_merit(values: Matrix, intensity: Vector | None) -> Index:
@@ -30,12 +31,13 @@ def features_by_merit(study: Study) -> Index:
 def features_of_genes(names: Labels, order: Index) -> dict[str, list[int]]:
     """Return each gene's features in this order, from cells such as "TP53" or "HBA1 /// HBA2".
 
-    A feature that lists several genes belongs only to those that have none of their own.
+    A semicolon parts genes too. A feature that lists several genes belongs only to those that
+    have none of their own.
     """
     alone: dict[str, list[int]] = {}
     shared: dict[str, list[int]] = {}
     for feature, cell in zip(order.tolist(), names[order], strict=True):
-        parts = dict.fromkeys(name.strip() for name in cell.split("///"))
+        parts = dict.fromkeys(name.strip() for name in cell.replace(";", "///").split("///"))
         genes = [name for name in parts if name.lower() not in _NO_GENE]
         for gene in genes:
             (alone if len(genes) == 1 else shared).setdefault(gene, []).append(feature)
@@ -87,8 +89,9 @@ class Genes:
 
 
 def study_genes(study: Study) -> Genes | None:
-    """Return the genes of the column `symbol`, with those that go untested; None without any."""
-    if (symbols := study.annotation.get("symbol")) is None:
+    """Return the genes of `symbol` or else of the IDs, the untested too; None without any."""
+    symbols = study.annotation.get("symbol")
+    if symbols is None and (symbols := own_symbols(labels(study.features))) is None:
         return None
     order = features_by_merit(study)
     withheld = study.withheld.rows if study.withheld else order[:0]
