@@ -7,6 +7,7 @@ import yaml
 
 from probewise import InputError
 from probewise.config import resolve, schema
+from probewise.stages.gene_sets.sources import locate_sets
 
 BASE = {"samples": "samples.tsv", "input": {"format": "matrix", "path": "values.tsv"}}
 WRONG = ("text", -1, 2.5, True, [], [[1]], [1, 1, 1], {}, {"key": [{}]})
@@ -54,6 +55,7 @@ def test_no_wrong_value_of_any_key_gets_the_validators_own_words():
             "cannot be 5. Write a number that is above 0 and below 1, such as 0.05.",
         ),
         ("tests: {list_log2_fc: -1}", "a number that is at least 0"),
+        ("tests: {fdr: .nan}", 'cannot be "nan". Write a number'),
         ("tests: {robust: 1}", "Write true or false."),
         ("preprocess: {filter: 5.5}", "such as {above: 5.5, arrays: 3}"),
         ("export: xlsx", "Write a list, such as [xlsx, h5ad]."),
@@ -61,3 +63,9 @@ def test_no_wrong_value_of_any_key_gets_the_validators_own_words():
 )
 def test_a_refusal_shows_the_form(text, message):
     assert message in refusal(BASE | yaml.safe_load(text))
+
+
+@pytest.mark.parametrize("name", ["BP", "GO:bp"])
+def test_a_branch_of_go_that_is_written_as_a_file_gets_its_form(folder, name):
+    with pytest.raises(InputError, match=re.escape("write [{go: BP}]")):
+        locate_sets([name], {}, lambda path: str(folder / path))

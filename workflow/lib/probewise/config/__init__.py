@@ -27,11 +27,17 @@ def resolve(given: Config) -> Config:
     """Return the config with every default filled in, or raise all that is wrong with it."""
     from jsonschema import Draft202012Validator
 
-    config = _with_defaults(json.loads(json.dumps(given, default=str)), schema())
+    plain = json.loads(json.dumps(given, default=str), parse_constant=_constant)
+    config = _with_defaults(plain, schema())
     errors = Draft202012Validator(schema()).iter_errors(config)
     raise_all([f"config: {line}" for error in errors for line in explain(error)])
     raise_all([f"config: {line}" for line in _conflicts(config)])
     return config
+
+
+def _constant(name: str) -> float | str:
+    """NaN would pass every bound of the schema. As text it is refused."""
+    return "nan" if name == "NaN" else float(name)
 
 
 def _with_defaults(value: Any, rules: Config) -> Any:
@@ -62,7 +68,7 @@ def _typed(text: str, rules: Config) -> Any:
         return {"true": True, "false": False}.get(text.lower(), text)
     if {"number", "integer"} & set(kinds) and "string" not in kinds:
         try:
-            number = json.loads(text)
+            number = json.loads(text, parse_constant=_constant)
         except ValueError:
             return text
         return number if isinstance(number, int | float) else text

@@ -35,6 +35,13 @@ def locate_sets(
     wanted: list[str | GoSettings], paths: dict[str, str], resolve: Callable[[str], str]
 ) -> list[SetSource]:
     """`paths` has the study's other files, and `resolve` turns a name in the config into a path."""
+    for own in wanted:
+        named = isinstance(own, str) and re.fullmatch(r"(?i)(?:go[ :_-]*)?(BP|MF|CC)", own)
+        if named and not Path(resolve(named[0])).exists():
+            raise InputError(
+                f'config: gene_sets: there is no file "{own}". For the Gene Ontology, write '
+                f"[{{go: {named[1].upper()}}}]."
+            )
     return [resolve(own) if isinstance(own, str) else _go(own, paths, resolve) for own in wanted]
 
 
