@@ -8,7 +8,13 @@ from probewise.core import notes
 from probewise.core.arrays import Labels, encode
 from probewise.errors import InputError, counted, listed
 from probewise.formats.affymetrix import cdf
-from probewise.formats.affymetrix.probes import Kind, Layout, arranged, as_sequences
+from probewise.formats.affymetrix.probes import (
+    Kind,
+    Layout,
+    arranged,
+    as_sequences,
+    unpaired_layout,
+)
 from probewise.formats.files.source import Source, read_bytes, reading
 from probewise.formats.tables.table import read_table
 
@@ -81,17 +87,13 @@ def read_probe_table(path: Source, with_sequences: bool) -> Layout:
     pm, sequences = np.c_[table.integers(columns[1]), table.integers(columns[2])], None
     if with_sequences and (column := table.find("Probe Sequence", "Sequence")) is not None:
         sequences = as_sequences([text.encode() for text in table.text(column)])
-    none = np.full_like(pm, -1)
     return arranged(
-        Layout(
+        unpaired_layout(
+            Kind.PROBE_TABLE,
             name="",
-            columns=0,
-            rows=0,
             probesets=names,
             sets=sets,
             pm=pm,
-            mm=none,
-            kind=Kind.PROBE_TABLE,
             sequences=sequences,
         ),
         path,

@@ -174,3 +174,20 @@ def arranged(layout: Layout, path: Source) -> Layout:
         annotation={name: column[sources] for name, column in layout.annotation.items()},
         sequences=None if layout.sequences is None else layout.sequences[order],
     )
+
+
+def unpaired_layout(
+    kind: Kind, *, name: str, probesets: Labels, sets: Index, pm: Index, sequences: Sequences | None
+) -> Layout:
+    """Return the layout of a list of probes, which gives neither a size nor mismatches."""
+    return Layout(
+        name=name,
+        columns=0,
+        rows=0,
+        probesets=probesets,
+        sets=sets,
+        pm=pm,
+        mm=np.full_like(pm, -1),
+        kind=kind,
+        sequences=sequences,
+    )

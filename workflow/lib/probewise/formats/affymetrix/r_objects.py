@@ -14,6 +14,7 @@ from probewise.formats.affymetrix.probes import (
     arranged,
     as_sequences,
     positions_of,
+    unpaired_layout,
     whole_numbers,
 )
 from probewise.formats.files.source import Source
@@ -118,16 +119,12 @@ def _probe_layout(name: str, table: dict[str, Any], path: Source) -> Layout:
         sequences = as_sequences([text or b"" for text in _texts(table["sequence"])])
     if len(sets) != len(pm) or (sequences is not None and len(sequences) != len(pm)):
         raise ValueError("columns of unequal lengths")
-    none = np.full_like(pm, -1)
-    return Layout(
+    return unpaired_layout(
+        Kind.PROBE_PACKAGE,
         name=name,
-        columns=0,
-        rows=0,
         probesets=names,
         sets=sets,
         pm=pm,
-        mm=none,
-        kind=Kind.PROBE_PACKAGE,
         sequences=sequences,
     )
 

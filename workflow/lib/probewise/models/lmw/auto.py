@@ -51,7 +51,7 @@ def choose(model: FittedModel, contrast: Matrix, guarded: LmwFit, mixed: LmwFit)
 
 
 def _calls(test: LmwFit) -> int:
-    return int(called(test.p_value).sum())
+    return int(called(test.scores().p_value).sum())
 
 
 def _enough(calls: int, of_probes: bool) -> float:

@@ -78,10 +78,6 @@ class LmwFit:
     def statistic(self) -> Vector:
         return self.fit.estimate / self.error
 
-    @property
-    def p_value(self) -> Vector:
-        return self._scores.p_value
-
     @cached_property
     def _scores(self) -> Scores:
         return score(self.fit, self.variance, self.df)
