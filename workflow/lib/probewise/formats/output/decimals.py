@@ -1,41 +1,54 @@
 """Many numbers as text at once, each exactly as `"%.10g" % number` writes it, and NaN as NA.
 
-By hand, because formatting them one by one was a third of the time of testing a contrast. Each
-number gets a fixed row of slots, and the slots that it does not need are dropped at the end.
+By hand, because formatting them one by one took longer than all tests of a contrast. A number is
+cut into groups of digits, and each group's text is looked up. Empty bytes pad the texts to whole
+words, and are dropped at the end:
+
+    -123   .456   7890   1234   56 or e-123, and a tab
 """
 
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-from probewise.core.arrays import Matrix, Vector
+from probewise.core.arrays import Index, Mask, Matrix, Vector
 
 DIGITS = 10
-_EMPTY = 0
 _WIDEST_EXPONENT = 290
+_PLAIN_EXPONENTS = range(-4, 3)
+"""From 0.0001 to under 1000. Larger numbers are rare in these tables."""
+_DECIMALS = DIGITS - 1 - _PLAIN_EXPONENTS[0]
+_WORDS = 6
+_LONGEST = 4 * _WORDS - 1
 
 
 def rows_as_text(values: Matrix) -> list[str]:
     """Return each row's numbers, separated by tabs."""
     flat = values.ravel() + 0.0  # Adding 0 turns -0 into 0.
-    significand, exponent, certain = _rounded(np.abs(flat))
-    slots = _slots(flat < 0, significand, exponent)
+    significand, exponent, usual = _rounded(np.abs(flat))
+    scientific = (exponent < _PLAIN_EXPONENTS[0]) | (exponent >= DIGITS)
+    usual &= scientific | (exponent <= _PLAIN_EXPONENTS[-1])
+    shift = (exponent * (usual & ~scientific)) - _PLAIN_EXPONENTS[0]
+    fixed = significand * usual * np.take(10 ** np.arange(len(_PLAIN_EXPONENTS)), shift)
+    letters = _words(flat < 0, fixed, exponent * scientific).view(np.uint8)
+
     # Zeros, infinities, the tiniest numbers and near ties are few, or few of them differ.
-    rest, which = np.unique(flat[~certain], return_inverse=True)
-    texts = np.array([f"{x:.{DIGITS}g}".replace("nan", "NA") for x in rest], f"S{slots.shape[1]}")
-    slots[~certain] = texts.view(np.uint8).reshape(-1, slots.shape[1])[which]
-    slots[:, -1] = ord("\t")
-    slots[values.shape[1] - 1 :: values.shape[1], -1] = ord("\n")
-    return slots.tobytes().translate(None, bytes([_EMPTY])).decode().split("\n")[:-1]
+    rest = np.flatnonzero(~usual)
+    distinct, which = np.unique(flat[rest], return_inverse=True)
+    texts = np.array([f"{x:.{DIGITS}g}".replace("nan", "NA") for x in distinct], f"S{_LONGEST}")
+    letters[rest, :-1] = texts.view(np.uint8).reshape(-1, _LONGEST)[which]
+    letters[values.shape[1] - 1 :: values.shape[1], -1] = ord("\n")
+    return letters.tobytes().translate(None, b"\0").decode().split("\n")[:-1]
 
 
-def _rounded(size: Vector) -> tuple[Any, Any, Any]:
+def _rounded(size: Vector) -> tuple[Index, Index, Mask]:
     """Return the ten digits as an integer, the first one's power of ten, and if both are sure."""
     usual = (size > 10.0**-_WIDEST_EXPONENT) & (size < 10.0**_WIDEST_EXPONENT)
     size = np.where(usual, size, 1)
-    exponent = np.floor(np.log10(size)).astype(np.int16)
+    exponent = np.floor(np.log10(size)).astype(np.intp)
     powers = 10.0 ** (DIGITS - 1 - np.arange(-_WIDEST_EXPONENT - 1, _WIDEST_EXPONENT + 1))
-    scaled = size * powers[exponent + _WIDEST_EXPONENT + 1]
+    scaled = size * powers.take(exponent + _WIDEST_EXPONENT + 1)
     whole = np.rint(scaled)
     # Scaling errs by under 1e-5, which cannot turn a rounding that is this far from a tie.
     clear = np.abs(scaled - whole) < 0.499
@@ -43,32 +56,43 @@ def _rounded(size: Vector) -> tuple[Any, Any, Any]:
     return whole.astype(np.int64), exponent, usual & clear & in_range
 
 
-def _slots(negative: Any, significand: Any, exponent: Any) -> Any:
-    """Return, as a row for each number: -, 0.000, the digits with a point after any, e+000."""
-    scientific = (exponent < -4) | (exponent >= DIGITS)
-    units = np.where(scientific, 0, exponent).astype(np.int8)  # The digit that the point follows.
-
-    def mark(letter: str, where: Any) -> Any:
-        return where * np.uint8(ord(letter))
-
-    slots = [mark("-", negative), mark("0", units < 0), mark(".", units < 0)]
-    slots += [mark("0", units < -zeros) for zeros in (1, 2, 3)]
-    halves = np.divmod(significand, 10 ** (DIGITS // 2))
-    digits = [digit for half in halves for digit in _digits(half.astype(np.int32), DIGITS // 2)]
-    backwards, more = [], np.zeros(len(units), bool)
-    for place in reversed(range(DIGITS)):
-        backwards.append(mark(".", more & (units == place)))
-        more = more | (digits[place] != ord("0"))
-        backwards.append(digits[place] * (more | (units >= place)))
-    slots += reversed(backwards)
-    hundreds, tens, ones = _digits(np.abs(exponent), 3)
-    sign = mark("-", exponent < 0) + mark("+", exponent >= 0)
-    tail = (np.uint8(ord("e")), sign, hundreds * (hundreds != ord("0")), tens, ones)
-    slots += [slot * scientific for slot in tail]
-    return np.ascontiguousarray(np.array([*slots, np.zeros_like(ones)]).T)
+def _words(negative: Mask, fixed: Index, exponent: Index) -> Any:
+    """Return numbers x words. `fixed` is the number times 10^13; an exponent of 0 is left out."""
+    words = np.empty((len(fixed), _WORDS), np.uint32)
+    whole, rest = _divided(fixed, 10**_DECIMALS)
+    words[:, 0] = _wholes().take(whole + 1000 * negative)
+    for word, (digits, later) in enumerate(((3, 10), (4, 6), (4, 2)), 1):
+        group, rest = _divided(rest, 10**later)
+        words[:, word] = _groups(digits).take(group + 10**digits * (rest == 0))
+    # A number with an exponent has only nine decimals, which leaves this word free.
+    ending = np.where(exponent == 0, rest, 100 + _WIDEST_EXPONENT + 1 + exponent)
+    words.view(np.uint64)[:, -1] = _endings().take(ending)
+    return words
 
 
-def _digits(number: Any, count: int) -> list[Any]:
-    leading = [(number // 10**power).astype(np.uint8) for power in range(count, -1, -1)]
-    # Bytes wrap around, which leaves this difference as it is.
-    return [leading[n + 1] - 10 * leading[n] + ord("0") for n in range(count)]
+def _divided(numbers: Index, divisor: int) -> tuple[Index, Index]:
+    """As `np.divmod`, which is several times slower."""
+    quotient = numbers // divisor
+    return quotient, numbers - quotient * divisor
+
+
+@cache
+def _wholes() -> Any:
+    return np.array([f"{sign}{n}" for sign in ("", "-") for n in range(1000)], "S4").view(np.uint32)
+
+
+@cache
+def _groups(digits: int) -> Any:
+    """Return each group as it stands, and then as the last. One of three follows the point."""
+    numbers, places = np.arange(10**digits)[:, None], 10 ** np.arange(3, -1, -1)
+    letters = np.where(places < 10**digits, numbers // places % 10 + ord("0"), ord("."))
+    trimmed = letters * (numbers % (10 * places) > 0)
+    return np.vstack([letters, trimmed]).astype(np.uint8).view(np.uint32).ravel()
+
+
+@cache
+def _endings() -> Any:
+    decimals = [f"{n:02}".rstrip("0") for n in range(100)]
+    exponents = [f"e{n:+03}" for n in range(-_WIDEST_EXPONENT - 1, _WIDEST_EXPONENT + 1)]
+    texts = [text.ljust(7, "\0") + "\t" for text in decimals + exponents]
+    return np.array(texts, "S8").view(np.uint64)

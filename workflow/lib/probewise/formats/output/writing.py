@@ -70,7 +70,9 @@ def _cells(column: Any, empty: str) -> list[str]:
         for cell in (column.tolist() if isinstance(column, np.ndarray) else column)
     ]
     joined = "\0".join(["", *cells])
-    return list(map(text_cell, cells)) if any(mark in joined for mark in _SPECIAL) else cells
+    # One letter is found many times faster than two.
+    is_plain = not any(mark[-1] in joined and mark in joined for mark in _SPECIAL)
+    return cells if is_plain else list(map(text_cell, cells))
 
 
 def _text(pairs: list[tuple[str, Any]], empty: str) -> Iterable[bytes]:
