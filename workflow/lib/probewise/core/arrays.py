@@ -12,6 +12,8 @@ Index = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 Labels = NDArray[np.object_]
 
+_SAMPLED_VALUES = 2_000_000
+
 
 def labels(items: Any) -> Labels:
     """Return text as an array that can be indexed like the numbers beside it."""
@@ -102,6 +104,12 @@ def spread_along(key: Vector, rows: Index, most: int) -> Index:
         if len(rows) <= most
         else np.sort(rows[np.argsort(key[rows])[thinned(len(rows), most)]])
     )
+
+
+def sampled_rows(values: Matrix, most: int = 20_000) -> Matrix:
+    """Return evenly spaced rows, or values of a vector; fewer where the rows are long."""
+    width = values.size // max(len(values), 1)
+    return values[thinned(len(values), min(most, max(_SAMPLED_VALUES // max(width, 1), 1000)))]
 
 
 def thinned(count: int, most: int) -> Index:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from probewise.core import notes
-from probewise.core.arrays import Matrix, Vector, thinned
+from probewise.core.arrays import Matrix, Vector, sampled_rows, thinned
 
 _FEWEST_FEATURES = 20
 
@@ -51,7 +51,7 @@ def warn_if_incomparable(
 
 
 def _shared_rows(values: Matrix) -> Matrix:
-    sample = values[thinned(len(values), 5000)]
+    sample = sampled_rows(values, 5000)
     present = (~np.isnan(sample)).sum(axis=1)
     complete = present == sample.shape[1]
     return sample[complete if complete.mean() > 0.5 else present > 1]
@@ -88,7 +88,7 @@ def warn_if_standardised(values: Matrix, whole_rows: Matrix | None = None) -> bo
 
     `whole_rows` are some rows with all of the file's arrays, listed in the sample sheet or not.
     """
-    for rows in (values[thinned(len(values), 2000)], whole_rows):
+    for rows in (sampled_rows(values, 2000), whole_rows):
         if rows is not None and _standardised(rows, _FEWEST_FEATURES, 3):
             notes.warn(
                 "Every row has mean 0 and SD 1: the values are z-scores. log2_fc is then in SD "

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from probewise.core.arrays import Matrix, thinned
+from probewise.core.arrays import Matrix, sampled_rows
 
 _FEWEST_FEATURES, _LEAST_SHARE = 100, 0.05
 
@@ -13,7 +13,7 @@ def find_floor(values: Matrix) -> str:
     Rounding makes such ties at every intensity. A floor need not be one number: after GCRMA and
     median polish each gene has its own.
     """
-    rows = values[thinned(len(values), 20_000)]
+    rows = sampled_rows(values)
     rows = rows[(~np.isnan(rows)).sum(axis=1) >= 3]
     if len(rows) < _FEWEST_FEATURES:
         return ""

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from probewise.core import notes
-from probewise.core.arrays import Matrix, thinned
+from probewise.core.arrays import Matrix, sampled_rows
 from probewise.errors import InputError, listed
 
 TO_LOG2 = {"log2": 1.0, "log10": np.log2(10), "ln": np.log2(np.e)}
@@ -32,8 +32,8 @@ class Range:
 
     @classmethod
     def of(cls, values: Matrix) -> Self:
-        sample = values[thinned(len(values), 20_000)]
-        sample = sample[~np.isnan(sample)]
+        sample = sampled_rows(values)
+        sample = np.sort(sample[~np.isnan(sample)])  # Faster than the selection in `quantile`.
         if not sample.size:
             return cls(least=0, low=0, middle=0, high=0, most=0, negative=0, count=0)
         least, low, middle, high, most = np.quantile(sample, [0, 0.01, 0.5, 0.99, 1]).tolist()

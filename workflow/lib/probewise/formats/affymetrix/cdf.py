@@ -13,7 +13,7 @@ from probewise.formats.files.binary import Cursor
 from probewise.formats.files.source import Source, as_text
 from probewise.formats.tables.arrow import pa
 from probewise.formats.tables.numbers import to_numpy
-from probewise.formats.tables.rows import parse_rows
+from probewise.formats.tables.splitting import parse_rows
 
 BINARY_MAGIC = b"\x43\0\0\0"
 _CELL_FIELDS = [("atom", "<i4"), ("xy", "<u2", 2), ("index", "<i4"), ("bases", "S1", 2)]

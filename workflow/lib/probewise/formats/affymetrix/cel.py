@@ -13,7 +13,7 @@ from probewise.formats.files.binary import Cursor
 from probewise.formats.files.source import Source, as_text, read_bytes, read_head, reading
 from probewise.formats.tables.arrow import pa
 from probewise.formats.tables.numbers import to_numpy
-from probewise.formats.tables.rows import parse_rows
+from probewise.formats.tables.splitting import parse_rows
 
 MOST_CELLS = 50_000_000
 BINARY_MAGIC = b"\x40\0\0\0\x04\0\0\0"

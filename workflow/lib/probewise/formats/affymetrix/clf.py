@@ -12,7 +12,7 @@ from probewise.formats.affymetrix.library import LibraryHeader, read_lines
 from probewise.formats.affymetrix.probes import look_up, whole_numbers
 from probewise.formats.tables.arrow import pa
 from probewise.formats.tables.numbers import to_numpy
-from probewise.formats.tables.rows import parse_rows
+from probewise.formats.tables.splitting import parse_rows
 
 _COLUMNS = "probe_id", "x", "y"
 

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import hashlib
+import io
 import re
 import zlib
 from collections.abc import Iterator
@@ -20,6 +21,8 @@ LARGEST_FILE = 2 << 30
 LARGEST_EXPANSION = 100
 FREE_EXPANSION = 256 << 20
 """Beyond this size, a compressed file may expand at most LARGEST_EXPANSION times."""
+_USUAL_EXPANSION = 5
+"""Tables of numbers expand two or three times."""
 
 _GZIP = b"\x1f\x8b"
 _OTHER_ARCHIVES = {b"BZh91AY": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
@@ -73,7 +76,7 @@ def read_bytes(path: Source) -> bytes:
         if size > limit:
             raise too_large(path, limit)
         if file.peek(2)[:2] != _GZIP:
-            data = file.read()
+            data = Path(path).read_bytes()  # `file` would join its buffer to a copy of the rest.
         else:
             data = (size <= _CHUNK and _gunzip_at_once(file.read())) or _gunzip(path, limit)
     if not data:
@@ -95,17 +98,19 @@ def _gunzip_at_once(packed: bytes) -> bytes | None:
 
 
 def _gunzip(path: Source, limit: int) -> bytes:
+    trusted = max(FREE_EXPANSION, _USUAL_EXPANSION * Path(path).stat().st_size)
     with gzip.open(path) as file:
-        chunks: list[bytes] = []
-        size = 0
+        data, size = io.BytesIO(), 0
         while chunk := file.read(_CHUNK):
             size += len(chunk)
             if size > limit:
                 raise too_large(path, limit)
-            # A large file is only measured at first, so that one past the limit costs no memory.
-            chunks = [*chunks, chunk] if size <= FREE_EXPANSION else []
-        if size <= FREE_EXPANSION:
-            return b"".join(chunks)
+            # A suspect file is only measured at first, so that one past the limit costs no memory.
+            if size <= trusted:
+                data.write(chunk)
+        if size <= trusted:
+            return data.getvalue()
+        del data
         file.seek(0)
         return file.read(size)
 

@@ -11,7 +11,7 @@ from probewise.formats.files.source import Source
 from probewise.formats.geo.samples import SampleLines
 from probewise.formats.geo.soft import is_soft
 from probewise.formats.geo.soft_values import describe_soft, read_soft, with_descriptions
-from probewise.formats.matrices.matrix import Measurements, measurements
+from probewise.formats.matrices.matrix import Measurements, measurements, numeric_columns
 from probewise.formats.tables import dialect
 from probewise.formats.tables.table import Table, parse_table, read_text
 
@@ -36,7 +36,7 @@ def describe_geo(path: Source) -> SampleLines:
     return replace(lines, samples=samples) if samples else _series(text, path)
 
 
-def _series(text: bytes, path: Source) -> Series:
+def _series(text: bytes, path: Source, numeric: Collection[str] = ()) -> Series:
     begin = re.search(rb"!series_matrix_table_begin.*\n", text, re.IGNORECASE)
     if begin is None:
         raise InputError(
@@ -47,8 +47,9 @@ def _series(text: bytes, path: Source) -> Series:
     if end < begin.end():
         raise InputError(f"{path}: the file is truncated: its table has no end. Download it again.")
     above = text[: begin.end()].decode().split("\n")[:-1]
-    body = text[begin.end() : end]
-    table = parse_table(body, path, ["ID_REF"], skipped=len(above)) if body.strip() else None
+    body, table = slice(begin.end(), end), None
+    if re.compile(rb"\S").search(text, body.start, body.stop):
+        table = parse_table(text, path, ["ID_REF"], within=body, numeric=numeric)
     if table is None or not len(table.lines):
         raise InputError(
             f"{path}: the series matrix is empty: its table has no values. "
@@ -106,6 +107,6 @@ def read_geo(path: Source, samples: list[str], wanted: Collection[str] = ()) -> 
     text = read_text(path)
     if is_soft(text):
         return read_soft(text, path, samples, wanted)
-    series = _series(text, path)
+    series = _series(text, path, numeric_columns(samples, wanted))
     del text
     return with_descriptions(measurements(series.table, samples, wanted), series, samples, path)

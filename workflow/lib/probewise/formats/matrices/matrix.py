@@ -45,13 +45,20 @@ def read_matrix(path: Source, samples: list[str], wanted: Collection[str] = ()) 
         matrix = measurements(table, samples, wanted)
         return replace(matrix, described=[Description(processing=measure)] * len(samples))
     if (names := column_of_samples(text, samples)) is None:
-        return measurements(parse_table(text, path, samples), samples, wanted)
+        table = parse_table(text, path, samples, numeric=numeric_columns(samples, wanted))
+        del text
+        return measurements(table, samples, wanted)
     turned = read_transposed(text, path, names)
     notes.tell(
         f"{path}: the samples are its rows, so it was transposed. Its columns are taken for "
         f"features{f', except {listed(turned.traits)}' if turned.traits else ''}."
     )
     return measurements(turned.table, samples, wanted)
+
+
+def numeric_columns(samples: list[str], wanted: Collection[str]) -> list[str]:
+    """Return the samples, unless the text of one of their columns is wanted as well."""
+    return samples if {*map(key, samples)}.isdisjoint(map(key, wanted)) else []
 
 
 def _gct_measurements(gct: Gct, samples: list[str], wanted: Collection[str]) -> Measurements:

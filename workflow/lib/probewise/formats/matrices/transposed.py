@@ -10,6 +10,7 @@ from probewise.errors import InputError
 from probewise.formats.files.source import Source
 from probewise.formats.tables import dialect, numbers
 from probewise.formats.tables.arrow import pa
+from probewise.formats.tables.rows import count_lines
 from probewise.formats.tables.table import Table
 
 _MOST_ROWS, _NAMES_WITHIN, _HEADER_WITHIN = 50_000, 20, 400
@@ -41,7 +42,7 @@ def _delimiter(lines: list[tuple[int, str]]) -> str:
 
 def column_of_samples(text: bytes, samples: list[str]) -> int | None:
     """Return the column that lists the samples, if a column does so rather than a header."""
-    if text.count(b"\n") > _MOST_ROWS:
+    if count_lines(text) > _MOST_ROWS:
         return None
     # The file's start settles the usual case.
     wanted = set(map(key, samples))

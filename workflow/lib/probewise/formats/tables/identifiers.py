@@ -65,17 +65,18 @@ def made_unique(names: Labels) -> Labels:
 
 def unique_features(names: Labels, path: str) -> Labels:
     """Make identifiers unique, with a warning if they were not."""
-    repeated = [name for name, count in Counter(names).items() if count > 1]
-    if repeated:
+    unique = made_unique(names)
+    if unique is not names:
+        repeated = [name for name, count in Counter(names).items() if count > 1]
         notes.warn(
             f"{path}: {counted(len(repeated), 'duplicate feature ID')} ({listed(repeated, 5)}). "
             "All rows are kept; the repeats are made unique with .1, .2 and so on."
         )
-    return made_unique(names)
+    return unique
 
 
 def warn_of_dates(names: Labels, where: str) -> None:
-    dates = [name for name in dict.fromkeys(names) if _DATE.fullmatch(name)]
+    dates = list(dict.fromkeys(filter(_DATE.fullmatch, names)))
     if dates and len(dates) < len(names) / 2:
         notes.warn(
             f"{where}: {listed(dates, 5)} look like gene names that a spreadsheet turned into "

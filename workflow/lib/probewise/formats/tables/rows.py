@@ -8,15 +8,21 @@ from typing import Any
 
 import numpy as np
 
+from probewise.core import parallel
 from probewise.core.arrays import Index
 from probewise.errors import InputError
 from probewise.formats.files.source import Source
 from probewise.formats.tables import dialect
-from probewise.formats.tables.arrow import csv, pa
+from probewise.formats.tables.arrow import pa, pc
+from probewise.formats.tables.splitting import Splitter, chunk_size
 
 LONGEST_LINE = 4 << 20
 _SEPARATOR = b"\x1f"
-_CHUNK = 8 << 20
+WHOLE = slice(None)
+_OPEN_QUOTE = re.compile(rb'(^|[\t;,])"([^"]|"")*+$')
+_REST_OF_CELL = re.compile(rb'(?:[^"\t]|"")*+"(?=[\t;,\n]|$).*\n?')
+_UNTIDY = re.compile(rb'\n(?:[ \t;,"]*+[#\n]|[ \t;,"]++$)')
+"""A comment or a blank row."""
 
 
 def _refuse_long_lines(text: bytes, path: Source, skipped: int) -> None:
@@ -29,31 +35,61 @@ def _refuse_long_lines(text: bytes, path: Source, skipped: int) -> None:
         start = end + 1
 
 
-def numbered_lines(text: bytes, path: Source, skipped: int) -> Iterator[tuple[int, bytes]]:
+def count_lines(text: bytes | memoryview) -> int:
+    """Count the line feeds, many times faster than `bytes.count`."""
+    letters = np.frombuffer(text, np.uint8)
+    parts = np.array_split(letters, 1 + len(text) // LONGEST_LINE)
+    return sum(int(np.count_nonzero(part == ord("\n"))) for part in parts)
+
+
+def numbered_lines(
+    text: bytes, path: Source, skipped: int, within: slice = WHOLE
+) -> Iterator[tuple[int, bytes]]:
     _refuse_long_lines(text, path, skipped)
+    start, end, _ = within.indices(len(text))
     stream = io.BytesIO(text.replace(_SEPARATOR, b" "))
-    for number, line in enumerate(stream, skipped + 1):
-        if line.count(b'"') % 2 and re.search(rb'(^|[\t;,])"([^"]|"")*+$', line):
+    stream.seek(start)
+    lines = iter(lambda: stream.readline(max(end - stream.tell(), 0)), b"")
+    for number, line in enumerate(lines, skipped + text.count(b"\n", 0, start) + 1):
+        if line.count(b'"') % 2 and _OPEN_QUOTE.search(line):
             # A spreadsheet's cell may hold line breaks. A stray quote is left as it is.
             resume = stream.tell()
-            rest = re.match(rb'(?:[^"\t]|"")*+"(?=[\t;,\n]|$).*\n?', text[resume : resume + 2000])
+            rest = _REST_OF_CELL.match(text[resume : min(resume + 2000, end)])
             if rest and rest[0].count(b'"') % 2 and rest[0].count(b"\n") < 6:
                 line = (line + stream.read(rest.end())).replace(b"\n", b" ")
         yield number, line.rstrip(b"\n")
 
 
-def plain_columns(text: bytes, first: int, delimiter: str, width: int) -> list[Any]:
-    """Hand the lines from `first` on straight to Arrow, if none of them needs tidying."""
-    stream = io.BytesIO(text)
-    start = sum(map(len, itertools.islice(stream, first - 1)))
-    untidy = re.compile(rb"\n[ \t;,]*[#\n]|\n[ \t;,]+$").search(text, start - 1)
-    if untidy or delimiter == " " or text.find(b'"', start) >= 0:
+def plain_columns(
+    text: bytes, first: int, end: int, delimiter: str, is_numeric: list[bool]
+) -> list[Any]:
+    """Hand the lines from `first` up to byte `end` straight to Arrow, if none needs tidying."""
+    start = sum(map(len, itertools.islice(io.BytesIO(text), first - 1)))
+    if delimiter == " " or start >= end or _UNTIDY.search(text, start - 1, end):
         return []
-    types = dict.fromkeys(map(str, range(width)), pa.string())
+    cuts, step = [start], chunk_size(len(is_numeric))
+    while cuts[-1] < end:
+        cuts.append(text.find(b"\n", cuts[-1] + step, end) + 1 or end)
+    chunks = [memoryview(text)[a:b] for a, b in itertools.pairwise(cuts)]
+    firsts = [0, *itertools.accumulate(map(count_lines, chunks))]
+    splitter = Splitter(is_numeric, firsts[-1] + 1)
     try:
-        return list(parse_rows(memoryview(text)[start:], types, delimiter).columns)
+        parallel.each(lambda n: splitter.add(chunks[n], delimiter, firsts[n]), range(len(chunks)))
     except pa.ArrowInvalid:
         return []
+    columns = splitter.columns()
+    if text.find(b'"', start, end) >= 0:
+        columns = [_unquoted(column) for column in columns]
+    return [] if any(column is None for column in columns) else columns
+
+
+def _unquoted(column: Any) -> Any:
+    """Take the quotes off whole cells, such as GEO's IDs. Return None if there are any others."""
+    if column.type != pa.string():
+        return column
+    if not pc.all(pc.match_substring_regex(column, '^("[^"]*"|[^"]*)$')).as_py():
+        return None
+    return pc.ascii_trim(column, '"')
 
 
 def tidy_rows(
@@ -87,29 +123,17 @@ def tidy_rows(
         yield number, _SEPARATOR.join(cell.encode() for cell in cells)
 
 
-def to_columns(rows: Iterator[tuple[int, bytes]], width: int) -> tuple[Index, list[Any]]:
-    names = [str(column) for column in range(width)]
+def to_columns(
+    rows: Iterator[tuple[int, bytes]], is_numeric: list[bool], most_rows: int
+) -> tuple[Index, list[Any]]:
     numbered: list[int] = []
-    parts, chunk, size = [], [], 0
+    splitter, chunk, size = Splitter(is_numeric, most_rows), [], 0
     for number, row in itertools.chain(rows, [(0, b"")]):
         if number:
             numbered.append(number)
             chunk.append(row)
             size += len(row)
-        if chunk and (size > _CHUNK or not number):
-            parts.append(parse_rows(b"\n".join([*chunk, b""]), dict.fromkeys(names, pa.string())))
+        if chunk and (size > chunk_size(len(is_numeric)) or not number):
+            splitter.add(b"\n".join([*chunk, b""]), _SEPARATOR.decode(), len(numbered) - len(chunk))
             chunk, size = [], 0
-    columns = [[piece for part in parts for piece in part[name].chunks] for name in names]
-    return np.array(numbered, dtype=np.intp), [pa.chunked_array(c, pa.string()) for c in columns]
-
-
-def parse_rows(rows: Any, types: dict[str, Any], delimiter: str = _SEPARATOR.decode()) -> Any:
-    """Split unquoted, rectangular text into typed columns. A column of type None is skipped."""
-    kept = {name: kind for name, kind in types.items() if kind is not None}
-    return csv.read_csv(
-        pa.BufferReader(rows),
-        csv.ReadOptions(column_names=list(types), use_threads=False, block_size=2 * _CHUNK),
-        csv.ParseOptions(delimiter=delimiter, quote_char=False, ignore_empty_lines=len(types) > 1),
-        csv.ConvertOptions(column_types=kept, include_columns=list(kept), null_values=[]),
-        memory_pool=pa.system_memory_pool(),
-    )
+    return np.array(numbered, dtype=np.intp), splitter.columns()

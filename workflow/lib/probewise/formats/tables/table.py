@@ -1,6 +1,6 @@
 """The one table reader, beneath the sample sheet, the matrix and every scanner's text format.
 
-Cells stay text until a caller asks for numbers, so identifiers are kept as typed.
+Cells stay text unless a caller asks for numbers, so identifiers are kept as typed.
 """
 
 import itertools
@@ -139,12 +139,23 @@ def read_table(path: Source, expected: Collection[str] = (), *, ragged: bool = F
 
 
 def parse_table(
-    text: bytes, path: Source, expected: Collection[str], *, ragged: bool = False, skipped: int = 0
+    text: bytes,
+    path: Source,
+    expected: Collection[str],
+    *,
+    ragged: bool = False,
+    skipped: int = 0,
+    within: slice = rows.WHOLE,
+    numeric: Collection[str] = (),
 ) -> Table:
-    """Parse UTF-8 text, which starts after `skipped` lines of its file."""
-    if text.count(b"\n") > MOST_LINES:
+    """Parse UTF-8 text, which starts after `skipped` lines of its file.
+
+    Two things spare a large matrix its copies: the table may lie `within` some bytes of the text,
+    and the `numeric` columns become numbers at once if all are there and plainly written.
+    """
+    if (count := rows.count_lines(text)) > MOST_LINES:
         raise InputError(f"{path}: has more than the limit of {MOST_LINES:,} lines.")
-    lines = rows.numbered_lines(text, path, skipped)
+    lines = rows.numbered_lines(text, path, skipped, within)
     head = list(itertools.islice((item for item in lines if item[1].strip()), _HEADER_WITHIN))
     found = dialect.sniff([line.decode() for _, line in head], expected)
     if found is None:
@@ -155,15 +166,23 @@ def parse_table(
     )
     if len(header) > MOST_COLUMNS:
         raise InputError(f"{path}: has more than the limit of {MOST_COLUMNS:,} columns.")
+    is_numeric = _is_numeric(header, numeric)
     with reading(path):
-        first = head[found.header_line][0] + 1
-        if columns := rows.plain_columns(text, first - skipped, found.delimiter, len(header)):
+        first, end = head[found.header_line][0] + 1, within.indices(len(text))[1]
+        if columns := rows.plain_columns(text, first - skipped, end, found.delimiter, is_numeric):
             numbered: Index = first + np.arange(len(columns[0]))
         else:
             tidy = rows.tidy_rows(
                 itertools.chain(body, lines), found.delimiter, len(header), ragged, path
             )
-            numbered, columns = rows.to_columns(tidy, len(header))
+            try:
+                numbered, columns = rows.to_columns(tidy, is_numeric, count + 1)
+            except pa.ArrowInvalid:
+                if not numeric:
+                    raise
+                return parse_table(
+                    text, path, expected, ragged=ragged, skipped=skipped, within=within
+                )
     return _without_indent(
         Table(
             path=str(path),
@@ -173,6 +192,13 @@ def parse_table(
             delimiter=found.delimiter,
         )
     )
+
+
+def _is_numeric(header: list[str], numeric: Collection[str]) -> list[bool]:
+    """Numbers share their decimal mark, so either all these columns are taken for text, or none."""
+    wanted = set(numeric)
+    is_exact = sorted(name for name in header[1:] if name in wanted) == sorted(wanted)
+    return [False, *(is_exact and name in wanted for name in header[1:])]
 
 
 def _without_indent(table: Table) -> Table:

@@ -2,7 +2,7 @@
 
 import re
 
-from probewise.core.arrays import Labels, labels
+from probewise.core.arrays import Labels, labels, thinned
 
 _FAMILY = re.compile(
     r"(?i)(abc[a-g]|adam|akr|aldh|atp|ccl|cd|col|cxcl|cyp|ddx|eif|fgf|gpr|hox[a-d]|il|kcn[a-z]|"
@@ -15,6 +15,8 @@ FEWEST_FAMILIES = 5
 """A numbering such as CD1, CD2 and so on falls into one."""
 LEAST_IN_FAMILIES = 0.03
 """Of the IDs. A few named controls among clone IDs stay far below it."""
+_GLANCE = 2000
+"""So many IDs settle the usual case, in which none is in a family."""
 
 
 def without_repeat_marks(features: Labels) -> Labels:
@@ -31,6 +33,8 @@ def without_repeat_marks(features: Labels) -> Labels:
 
 def own_symbols(features: Labels) -> Labels | None:
     """Return each feature's gene if the IDs are a vertebrate's gene symbols beyond doubt."""
+    if not any(_FAMILY.fullmatch(str(name)) for name in features[thinned(len(features), _GLANCE)]):
+        return None
     matches = map(_FAMILY.fullmatch, map(str, features))
     families = [match[1].lower() for match in matches if match]
     if len(set(families)) < FEWEST_FAMILIES or len(families) < LEAST_IN_FAMILIES * len(features):

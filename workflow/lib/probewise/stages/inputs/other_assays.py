@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from probewise.core.arrays import Labels, Matrix, thinned
+from probewise.core.arrays import Labels, Matrix, sampled_rows
 from probewise.errors import listed
 from probewise.formats import assays
 from probewise.formats.annotation.feature_table import MAKERS_ID
@@ -59,7 +59,7 @@ def by_description(where: str, samples: list[str], described: list[Description])
 
 def other_assay(where: str, samples: list[str], matrix: Measurements, scale: str = "auto") -> str:
     """Return a warning that says what a matrix holds, if that is not expression arrays."""
-    values = matrix.values[thinned(len(matrix.values), 20_000)]
+    values = sampled_rows(matrix.values)
     warning = by_description(where, samples, matrix.described)
     warning = warning or by_names(where, matrix.identifiers)
     if scale != "linear" and are_proportions(values):
