@@ -83,11 +83,13 @@ class LinearModel:
             self.common.basis, weights, self.random
         )
 
-    def blocks(self) -> list[slice]:
+    def blocks(self, estimators: int = 1) -> list[slice]:
+        """Split the features, given how many estimators of its own each one gets."""
         arrays, size = self.design.shape
         # With spot weights, each feature has a matrix of its own to invert.
         width = arrays if self.spot_weights is None else max(arrays, size * size // 4)
-        return parallel.blocks(len(self.values), width * (1 + size // 4 if self.random else 1))
+        width *= 1 + size // 4 if self.random else 1
+        return parallel.blocks(len(self.values), max(width, arrays * estimators // 4))
 
     def block(self, rows: slice | np.ndarray) -> tuple[Matrix, Matrix]:
         """Return a block's values with 0 for missing, and its weights: one row if all alike."""
@@ -169,6 +171,10 @@ class Hypothesis:
         directions = axes[:, sizes > 1e-8]
         return cls(directions, directions.T @ given)
 
+    @property
+    def rank(self) -> int:
+        return int(self.directions.shape[1])
+
     def summarize(self, estimates: Matrix, covariance: Matrix) -> tuple[Vector, Vector, Vector]:
         """Return the fold change, its unit variance and the mean square, for each feature.
 
@@ -188,11 +194,11 @@ class Hypothesis:
         self, values: Matrix, projection: Projection, sd: Matrix | float = 1.0
     ) -> tuple[Vector, Vector, Vector]:
         """Estimate by least squares, and summarise. `sd` scales each value's error."""
-        estimators = [projection.estimator(direction) for direction in self.directions.T]
-        estimates = [row_dots(np.broadcast_to(own, values.shape), values) for own in estimators]
-        scaled = [own * sd for own in estimators]
-        covariance = [[row_dots(a, b) for b in scaled] for a in map(projection.spread, scaled)]
-        return self.summarize(np.transpose(estimates), np.transpose(covariance))
+        estimators = np.array([projection.estimator(own) for own in self.directions.T])
+        estimates = np.einsum("kgj,gj->gk", estimators, values)
+        scaled = estimators * sd
+        covariance = projection.spread(scaled).transpose(1, 0, 2) @ scaled.transpose(1, 2, 0)
+        return self.summarize(estimates, covariance)
 
     def fit(self, squares: Vector, df: Vector, effects: Matrix) -> LinearFit:
         """Join the residuals with the three rows that `summarize` gives."""
@@ -219,7 +225,9 @@ def fit_linear(model: LinearModel, contrast: Matrix | None = None) -> LinearFit:
         if hypothesis:
             effects[:, rows] = np.broadcast_arrays(*hypothesis.estimate(values, projection))
 
-    parallel.each(fit_block, model.blocks())
+    rank = hypothesis.rank if hypothesis else 1
+    is_shared = rank == 1 or (model.spot_weights is None and model.complete().all())
+    parallel.each(fit_block, model.blocks(1 if is_shared else rank))
     if model.within:
         squares += model.within.squares @ model.array_weights
         df += model.within.df

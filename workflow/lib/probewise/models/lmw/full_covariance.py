@@ -134,5 +134,6 @@ def fit_generalised(
         estimates = np.einsum("...k,...kl->...l", joint_gaps.fill(part) @ loadings, covariance)
         effects[:, block] = np.broadcast_arrays(*hypothesis.summarize(estimates, covariance))
 
-    parallel.each(fit_block, parallel.blocks(count, values.shape[1]))
+    # Each feature with gaps has a covariance of its own among the contrasts.
+    parallel.each(fit_block, parallel.blocks(count, max(values.shape[1], joint.contrasts**2 // 4)))
     return hypothesis.fit(squares, df, effects)
