@@ -32,14 +32,14 @@ def z_test(
     def test_block(rows: slice) -> None:
         values, projection = model.project(rows)
         x = projection.fitted(values) if intensity is None else intensity[rows]
-        known = np.nan_to_num(variance(x), nan=float(np.median(variance.variance))) / seen
+        known = variance.at(x) / seen
         effects[:, rows] = np.broadcast_arrays(
             *hypothesis.estimate(values, projection, np.sqrt(known))
         )
         share = np.sign(projection.weights) - projection.leverage()
         assumed[rows] = ratio(row_sums(known * share), projection.df)
 
-    parallel.each(test_block, model.blocks())
+    parallel.each(test_block, model.blocks(hypothesis.rank))
     ones = np.ones(count)
     return ZTestResult(
         score(hypothesis.fit(ones, ones, effects), ones, np.inf * ones, threshold), assumed

@@ -23,7 +23,7 @@ _LARGEST_ERROR = 0.25
 
 @dataclass(frozen=True)
 class VarianceFunction:
-    """sigma^2 on a grid of intensities. Call it to interpolate; it is flat beyond the data."""
+    """sigma^2 on an even grid of intensities. Call it to interpolate; it is flat beyond the data."""
 
     intensity: Vector
     variance: Vector
@@ -32,6 +32,13 @@ class VarianceFunction:
 
     def __call__(self, intensity: Any) -> Any:
         return np.interp(intensity, self.intensity, self.variance)
+
+    def at(self, intensity: Matrix) -> Matrix:
+        """Interpolate many values, faster for the even grid. A missing one gets the median."""
+        missing, grid = np.isnan(intensity), self.intensity
+        inside = np.clip(np.where(missing, grid[0], intensity), grid[0], grid[-1])
+        variance = Bins.of(inside, grid).at_points(self.variance)
+        return np.where(missing, np.median(self.variance), variance)
 
 
 def bin_moments(grid: Vector, x: Vector, z: Vector) -> Matrix:
