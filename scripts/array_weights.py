@@ -3,11 +3,8 @@
 from typing import Any
 
 from probewise.formats.output.writing import write_table
-from probewise.stages.fitting import (
-    fit_weights,
-)
+from probewise.stages.fitting import fit_weights
 from probewise.stages.job import job
-from probewise.stages.tables import GENE_EXPRESSION, gene_expression_table
 
 snakemake: Any
 given, made, params = snakemake.input, snakemake.output, snakemake.params
@@ -19,6 +16,5 @@ with job(snakemake) as files:
     )
     if params.merge_by:
         files.save(tested, made.merged)
-        files.write_beside(made.table, GENE_EXPRESSION, gene_expression_table(tested))
     write_table({"sample": study.samples, **weights.columns()}, made.table)
     files.save(weights, made.weights)

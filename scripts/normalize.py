@@ -2,12 +2,10 @@
 
 from typing import Any
 
-from probewise.formats.output.writing import write_table
 from probewise.stages.inputs.filtering import weak_features
 from probewise.stages.inputs.kind import Checked
 from probewise.stages.job import job
 from probewise.stages.normalize import describe, distributions, gather, mask_excluded
-from probewise.stages.tables import GENE_EXPRESSION, expression_table, gene_expression_table
 
 snakemake: Any
 given, made, params = snakemake.input, snakemake.output, snakemake.params
@@ -20,11 +18,8 @@ with job(snakemake) as files:
     annotation = given.get("annotation"), given.get("gene_symbols")
     result, excluded = gather(params.request, params.samples, batches, checked, *annotation)
     weak = weak_features(result, params.filter, excluded)
-    write_table(expression_table(result.study), made.table)
     files.save(distributions(result), made.distributions)
     result = mask_excluded(result, excluded | weak)
-    if not params.merged:
-        files.write_beside(made.table, GENE_EXPRESSION, gene_expression_table(result.study))
     files.save(result.study, made.study)
     if result.probes:
         files.save(result.probes, made.probes)

@@ -8,9 +8,7 @@ from probewise.models.quality.controls import controls
 from probewise.models.results import StudyPriors, Weights
 from probewise.models.variance.variance_function import VarianceFunction
 from probewise.stages.contrast import run_tests, without_probes
-from probewise.stages.fitting import (
-    fitted_model,
-)
+from probewise.stages.fitting import fitted_model
 from probewise.stages.job import job
 from probewise.stages.tables import GENES, gene_table, probe_table, result_table
 

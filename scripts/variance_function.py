@@ -7,9 +7,7 @@ import numpy as np
 from probewise.formats.output.writing import write_table
 from probewise.models.results import Weights
 from probewise.models.study import Study
-from probewise.stages.fitting import (
-    fit_variance,
-)
+from probewise.stages.fitting import fit_variance
 from probewise.stages.job import job
 
 snakemake: Any

@@ -1,4 +1,5 @@
-# The fits that all contrasts share, and the tests of each.
+# The fits that all contrasts share, and the tests of each. Their priority keeps the tables and
+# figures that nothing waits for from taking the cores first.
 
 
 rule array_weights:
@@ -12,6 +13,7 @@ rule array_weights:
         record=f"{WORK}/records/array_weights.json",
     log:
         f"{LOGS}/array_weights.log",
+    priority: 2
     group:
         "fits"
     conda:
@@ -40,11 +42,12 @@ rule variance_function:
         record=f"{WORK}/records/variance_function.json",
     log:
         f"{LOGS}/variance_function.log",
+    priority: 2
     group:
         "fits"
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: cores(150)
     resources:
         mem_mb=memory(10 if HAS_REPLICATES else 3),
         runtime=minutes(5),
@@ -90,6 +93,7 @@ rule fit_priors:
         record=f"{WORK}/records/priors.json",
     log:
         f"{LOGS}/fit_priors.log",
+    priority: 2
     conda:
         ENVIRONMENT
     threads: cores(150)
@@ -122,6 +126,7 @@ rule test_contrast:
         f"{LOGS}/test_contrast/{{contrast}}.log",
     wildcard_constraints:
         contrast=rf"(?!(?:{ANY_F_TEST})(?:/|\.npz|\.json))[^/]+",
+    priority: 1
     group:
         "contrast"
     conda:

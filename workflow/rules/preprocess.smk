@@ -100,7 +100,6 @@ rule normalize:
         checked=rules.check_inputs.output.checked,
     output:
         **NORMALIZED_STUDY,
-        table="results/expression.tsv",
         distributions=f"{WORK}/distributions.npz",
         facts=f"{WORK}/facts.npz",
         record=f"{WORK}/records/study.json",
@@ -116,11 +115,30 @@ rule normalize:
         request=plan.request,
         samples=plan.samples_to_read,
         filter=settings.preprocess.filter,
-        merged=bool(MERGED),
         spread=plan.spread,
         batches=verbatim(plan.batches),
     script:
         "../../scripts/normalize.py"
+
+
+rule write_expression:
+    """Write the normalised values, while the fits go on."""
+    input:
+        **MERGED,
+        study=STUDY["study"],
+    output:
+        table="results/expression.tsv",
+        record=f"{WORK}/records/expression.json",
+    log:
+        f"{LOGS}/write_expression.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(3),
+        runtime=minutes(10),
+    script:
+        "../../scripts/write_expression.py"
 
 
 if plan.design.adjustment:

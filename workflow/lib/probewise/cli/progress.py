@@ -16,6 +16,7 @@ _STAGES = {
     "common_target": "Normalising",
     "normalize_arrays": "Normalising",
     "normalize": "Normalising",
+    "write_expression": "Writing the values",
     "adjust_expression": "Adjusting the values",
     "array_weights": "Weighting the arrays",
     "variance_function": "Modelling the variance",

@@ -1,0 +1,17 @@
+"""Write the normalised values, by feature and by gene."""
+
+from typing import Any
+
+from probewise.formats.output.writing import write_table
+from probewise.models.study import Study
+from probewise.stages.job import job
+from probewise.stages.tables import GENE_EXPRESSION, expression_table, gene_expression_table
+
+snakemake: Any
+given, made = snakemake.input, snakemake.output
+
+with job(snakemake) as files:
+    study = files.load(given.study, Study)
+    write_table(expression_table(study.whole()), made.table)
+    tested = files.optional("merged", Study) or study
+    files.write_beside(made.table, GENE_EXPRESSION, gene_expression_table(tested))
