@@ -15,6 +15,7 @@ from probewise.models.methods.method import Options, Outcome
 from probewise.models.methods.verdicts import FAILED
 from probewise.models.quality.controls import strongest_genes
 from probewise.models.results import ContrastResults, StudyPriors
+from probewise.models.scores import Scores
 
 TOP_SETS = 20
 
@@ -49,10 +50,12 @@ def run_tests(
     lead, reason = leading_test({name: test.check for name, test in tests.items()})
 
     trend = model.intensity if options.trend and model.has_intensity else None
-    weighted, unweighted = (
-        moderated_t(own.estimate(contrast), trend, options.robust, options.min_log2_fc).scores
-        for own in (model, model.unweighted)
-    )
+
+    def moderated(own: FittedModel) -> Scores:
+        test = moderated_t(own.estimate(contrast), trend, options.robust, options.min_log2_fc)
+        return replace(test.scores, se=None, df=None)
+
+    weighted = tests["moderated_t"].scores if "moderated_t" in tests else moderated(model)
     top_probes = _top_probes(model, tests, strongest_genes(tests[lead].scores, controls))
     return ContrastResults(
         tests=tests,
@@ -60,7 +63,7 @@ def run_tests(
         reason=reason,
         trust=trust(tests[lead]),
         weighted=weighted,
-        unweighted=unweighted,
+        unweighted=moderated(model.unweighted),
         agreement=_agreement(tests),
         top_probes=top_probes,
         joint=contrast.ndim > 1,

@@ -5,6 +5,7 @@ import json
 import struct
 import zipfile
 from dataclasses import dataclass, fields, is_dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -29,8 +30,9 @@ class Identity:
 
 
 def save(content: Any, path: Target, identity: Identity | None = None) -> None:
-    """Store nested dataclasses, dicts, lists and arrays."""
+    """Store nested dataclasses, dicts, lists and arrays. An array that recurs is stored once."""
     arrays: dict[str, Any] = {}
+    names: dict[int, str] = {}
 
     def outline(value: Any) -> Any:
         if is_dataclass(value):
@@ -38,8 +40,10 @@ def save(content: Any, path: Target, identity: Identity | None = None) -> None:
             return {"class": [type(value).__module__, type(value).__name__], "fields": parts}
         if isinstance(value, np.ndarray) and value.dtype == object:
             return {"labels": value.tolist()}
+        if isinstance(value, np.ndarray) and _is_constant(value):
+            return {"constant": value[0].item(), "length": len(value)}
         if isinstance(value, np.ndarray):
-            arrays[name := f"array{len(arrays)}"] = value
+            arrays[name := names.setdefault(id(value), f"array{len(arrays)}")] = value
             return {"array": name}
         if isinstance(value, dict):
             return {"dict": {name: outline(item) for name, item in value.items()}}
@@ -52,6 +56,12 @@ def save(content: Any, path: Target, identity: Identity | None = None) -> None:
         arrays["identity"] = np.frombuffer(json.dumps(vars(identity)).encode(), np.uint8)
     with atomic(path) as partial, partial.open("wb") as file:
         np.savez(file, outline=np.frombuffer(text, np.uint8), **arrays)
+
+
+def _is_constant(value: Any) -> bool:
+    """As the degrees of freedom of complete features are."""
+    is_vector = value.dtype == np.float64 and value.ndim == 1 and len(value) > 1
+    return bool(is_vector and (value == value[0]).all())
 
 
 def identity_of(path: Target) -> Identity | None:
@@ -81,6 +91,7 @@ def _left_on_disk(path: Target, name: str) -> OnDisk | None:
 def load(path: Target, kind: type[Stored], leave: str | None = None) -> Stored:
     """`leave` names a matrix field of the content that is to stay on disk, if it can."""
     with np.load(path) as arrays:
+        read = cache(arrays.__getitem__)
 
         def restore(part: Any) -> Any:
             match part:
@@ -93,7 +104,9 @@ def load(path: Target, kind: type[Stored], leave: str | None = None) -> Stored:
                 case {"labels": texts}:
                     return labels(texts)
                 case {"array": name}:
-                    return arrays[name]
+                    return read(name)
+                case {"constant": number, "length": length}:
+                    return np.full(length, number)
                 case {"dict": items}:
                     return {name: restore(item) for name, item in items.items()}
                 case list():
@@ -104,6 +117,7 @@ def load(path: Target, kind: type[Stored], leave: str | None = None) -> Stored:
         if leave and (left := _left_on_disk(path, outline["fields"][leave]["array"])) is not None:
             outline["fields"][leave] = left
         content = restore(outline)
+        read.cache_clear()  # `restore` refers to itself, and so outlives this call.
     if not isinstance(content, kind):
         raise TypeError(f"{path} does not hold a {kind.__name__}")
     return content
