@@ -61,7 +61,7 @@ def _code_sum(frame: pd.DataFrame) -> Coding:
     def rows(values: pd.DataFrame) -> Matrix:
         parts: list[Any] = [np.ones(len(values))]
         for name in map(str, frame):
-            column = values[name]
+            column = values[name].to_numpy()
             parts += [column == level for level in levels[name]] if name in levels else [column]
         return np.array(parts, float).T
 

@@ -1,6 +1,8 @@
 """A design and its contrasts, whichever way they were specified."""
 
+import pickle
 import re
+import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -67,6 +69,14 @@ class Design:
     @property
     def adjusted_for(self) -> list[str]:
         return self.adjustment.terms if self.adjustment else []
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Snakemake writes a job's params into its script, which takes seconds per megabyte."""
+        return _unpacked, (zlib.compress(pickle.dumps(vars(self)), 1),)
+
+
+def _unpacked(packed: bytes) -> Design:
+    return Design(**pickle.loads(zlib.decompress(packed)))
 
 
 def independent_columns(matrix: Matrix) -> list[int]:

@@ -86,7 +86,9 @@ def quantiles(column: Vector, log: bool = False) -> Vector:
     """Return the QUANTILES of a sample of one array's values, or of their logs."""
     sample = column[thinned(len(column), 20_000)]
     sample = np.log2(sample[sample > 0]) if log else sample[~np.isnan(sample)]
-    return np.quantile(np.sort(sample), QUANTILES) if len(sample) else np.full(len(QUANTILES), np.nan)
+    return (
+        np.quantile(np.sort(sample), QUANTILES) if len(sample) else np.full(len(QUANTILES), np.nan)
+    )
 
 
 def normalize_logs(values: Matrix, method: str) -> None:

@@ -4,13 +4,15 @@ import hashlib
 import inspect
 import json
 import os
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
+
 from probewise.errors import InputError
-from probewise.formats.output.writing import plain
 from probewise.stages import snakemake_internals as internals
 from probewise.stages.reruns.library import library_digest
 from probewise.stages.reruns.receipts import SUFFIX, Analysis
@@ -120,4 +122,13 @@ def _params_digest(planned: PlannedRule, wildcards: SimpleNamespace, **files: An
 
 
 def _digest(value: Any) -> str:
-    return hashlib.sha256(json.dumps(plain(value), default=os.fspath).encode()).hexdigest()
+    return hashlib.sha256(json.dumps(value, default=_as_json).encode()).hexdigest()
+
+
+def _as_json(value: Any) -> Any:
+    """Convert one level only: JSON's own walk through a large design is many times faster."""
+    if is_dataclass(value):
+        return {own.name: getattr(value, own.name) for own in fields(value)}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return dict(value) if isinstance(value, Mapping) else os.fspath(value)
