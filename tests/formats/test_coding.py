@@ -1,19 +1,17 @@
 """A sum of names is coded as formulaic would code it."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
+from probewise.core.arrays import labels
 from probewise.design.coding import parse, parse_any
 
-FRAME = pd.DataFrame(
-    {
-        "group": pd.Categorical(["wt", "k o]", "1", "wt", "1", "k o]"], ["wt", "k o]", "1"]),
-        "class": pd.Categorical(list("zzzaaa"), ["z", "a"]),
-        "log": [0.5, 2, -3, 4, 7, 1],
-        "age_2": [1.0, 1, 2, 3, 5, 8],
-    }
-)
+FRAME = {
+    "group": labels(["wt", "k o]", "1", "wt", "1", "k o]"]),
+    "class": labels(list("zzzaaa")),
+    "log": np.array([0.5, 2, -3, 4, 7, 1]),
+    "age_2": np.array([1.0, 1, 2, 3, 5, 8]),
+}
 
 
 @pytest.mark.parametrize(
@@ -22,8 +20,8 @@ FRAME = pd.DataFrame(
 def test_a_sum_of_names_is_coded_as_formulaic_codes_it(text):
     ours, theirs = parse(text), parse_any(text)
     assert ours.variables == theirs.variables
-    frame = FRAME[ours.variables]
+    frame = {name: FRAME[name] for name in ours.variables}
     coding, expected = ours.code(frame), theirs.code(frame)
     assert (coding.terms, coding.columns) == (expected.terms, expected.columns)
-    for values in (frame, frame.iloc[[4]]):
+    for values in (frame, {name: column[[4]] for name, column in frame.items()}):
         np.testing.assert_array_equal(coding.rows(values), expected.rows(values))

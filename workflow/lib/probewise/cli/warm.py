@@ -37,6 +37,7 @@ JOB_MODULES = (
     "probewise.preprocess.background",
     "probewise.stages.plan",
     "probewise.stages.fitting",
+    "scipy.special",
     "probewise.stages.quality.assessment",
     "probewise.stages.tables",
     "probewise.report.figures.array_figures",

@@ -11,6 +11,8 @@ Matrix = NDArray[np.floating[Any]]
 Index = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 Labels = NDArray[np.object_]
+Sparse = Any
+"""SciPy's csr_array, which has no types to check."""
 
 _SAMPLED_VALUES = 2_000_000
 

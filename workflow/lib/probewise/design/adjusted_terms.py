@@ -1,21 +1,19 @@
 """Which part of the fitted model `design.adjust_for` takes out of the values."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from probewise.core import notes
-from probewise.core.arrays import Matrix
+from probewise.core.arrays import Labels, Matrix, Vector
 from probewise.core.text import key
-from probewise.design.coding import Coding, Term
+from probewise.design.coding import Coding, Frame, Term, levels_of
 from probewise.design.model import Adjustment, Design, independent_columns
 from probewise.errors import InputError, did_you_mean, listed
 
 
-def with_adjustment(
-    design: Design, wanted: list[str], coding: Coding, frame: pd.DataFrame
-) -> Design:
+def with_adjustment(design: Design, wanted: list[str], coding: Coding, frame: Frame) -> Design:
     """As in limma's removeBatchEffect, the effects of a factor's levels sum to zero.
 
     So each array is moved to the mean of the batches, and to a covariate's mean over the arrays.
@@ -33,7 +31,7 @@ def with_adjustment(
                 "so its pictures will not show the changes that its tests find."
             )
     # The sum coding spans nothing new. It settles what a feature that lacks a whole batch gets.
-    factors = (frame[name] for name in alone if frame[name].dtype == "category")
+    factors = (frame[name] for name in alone if levels_of(frame[name]))
     # A column that the terms leave alone differs from its mean by rounding error only.
     moved = ~np.isclose(matrix, kept, rtol=1e-12, atol=0).all(axis=0)
     removed = np.column_stack([*map(_sum_coding, factors), (matrix - kept)[:, moved]])
@@ -75,16 +73,16 @@ def _require_separable(terms: list[Term], alone: set[str], coding: Coding) -> No
         )
 
 
-def _mean_rows(coding: Coding, frame: pd.DataFrame, variables: list[str]) -> Matrix:
+def _mean_rows(coding: Coding, frame: Frame, variables: list[str]) -> Matrix:
     """Return the design's rows, averaged evenly over these variables' levels."""
     if not variables:
         return coding.rows(frame)
     name, column = variables[0], frame[variables[0]]
-    levels = column.cat.categories if column.dtype == "category" else [column.mean()]
-    held = (frame.assign(**{name: level}).astype({name: column.dtype}) for level in levels)
+    levels: list[Any] = levels_of(column) or [column.mean()]
+    held = (frame | {name: np.full_like(column, level)} for level in levels)
     return np.asarray(sum(_mean_rows(coding, own, variables[1:]) for own in held)) / len(levels)
 
 
-def _sum_coding(column: "pd.Series[str]") -> Matrix:
+def _sum_coding(column: Labels | Vector) -> Matrix:
     indicators = np.array([column == level for level in sorted(set(column))], float).T
     return indicators[:, :-1] - indicators[:, -1:]

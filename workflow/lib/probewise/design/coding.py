@@ -6,12 +6,24 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from probewise.core.arrays import Matrix
+from probewise.core.arrays import Labels, Matrix, Vector
 from probewise.errors import InputError, listed
 
 _SUM_OF_NAMES = re.compile(r" *[A-Za-z]\w* *(\+ *[A-Za-z]\w* *)*", re.ASCII)
+
+Frame = dict[str, Labels | Vector]
+"""Each variable's values: text for a factor, and else numbers."""
+
+
+def count_rows(frame: Frame) -> int:
+    """The formula "~ 1" has no variable, and so one row for all arrays."""
+    return max(map(len, frame.values()), default=1)
+
+
+def levels_of(column: Labels | Vector) -> list[str] | None:
+    """Return a factor's levels in the sheet's order."""
+    return list(dict.fromkeys(column.tolist())) if column.dtype == object else None
 
 
 @dataclass(frozen=True)
@@ -26,42 +38,38 @@ class Term:
 class Coding:
     terms: list[Term]
     columns: list[str]
-    rows: Callable[[pd.DataFrame], Matrix]
+    rows: Callable[[Frame], Matrix]
     """The design's rows at any values of the variables."""
 
 
 @dataclass(frozen=True)
 class Formula:
     variables: list[str]
-    code: Callable[[pd.DataFrame], Coding]
+    code: Callable[[Frame], Coding]
 
 
 def parse(text: str) -> Formula:
     """Read a formula. Most are a sum of names, which is coded here as formulaic would."""
-    # formulaic would add 0.3 s to the 1.7 s of imports of every command and every cluster job.
+    # formulaic and pandas would add half a second to every command and every cluster job.
     terms = text.strip().removeprefix("~")
     if not _SUM_OF_NAMES.fullmatch(terms):
         return parse_any(text)
     return Formula(list(dict.fromkeys(terms.replace("+", " ").split())), _code_sum)
 
 
-def _code_sum(frame: pd.DataFrame) -> Coding:
+def _code_sum(frame: Frame) -> Coding:
     """Return an intercept, each number as it is, and each level but a factor's first."""
-    levels = {
-        str(name): list(column.cat.categories[1:])
-        for name, column in frame.items()
-        if column.dtype == "category"
-    }
+    levels = {name: own[1:] for name, column in frame.items() if (own := levels_of(column))}
     terms, columns = [Term("1", [], [0])], ["Intercept"]
-    for name in map(str, frame):
+    for name in frame:
         own = [f"{name}[T.{level}]" for level in levels[name]] if name in levels else [name]
         terms.append(Term(name, [name], list(range(len(columns), len(columns) + len(own)))))
         columns += own
 
-    def rows(values: pd.DataFrame) -> Matrix:
-        parts: list[Any] = [np.ones(len(values))]
-        for name in map(str, frame):
-            column = values[name].to_numpy()
+    def rows(values: Frame) -> Matrix:
+        parts: list[Any] = [np.ones(count_rows(values))]
+        for name in frame:
+            column = values[name]
             parts += [column == level for level in levels[name]] if name in levels else [column]
         return np.array(parts, float).T
 
@@ -70,6 +78,7 @@ def _code_sum(frame: pd.DataFrame) -> Coding:
 
 def parse_any(text: str) -> Formula:
     import formulaic
+    import pandas as pd
     from formulaic.errors import FormulaicError
 
     try:
@@ -91,12 +100,17 @@ def parse_any(text: str) -> Formula:
             "put a transformed covariate in a column of its own."
         )
 
-    def code(frame: pd.DataFrame) -> Coding:
-        spec = formula.get_model_matrix(frame, context={}).model_spec
+    def code(frame: Frame) -> Coding:
+        factors = {n: pd.CategoricalDtype(own) for n in frame if (own := levels_of(frame[n]))}
+
+        def typed(values: Frame) -> Any:
+            return pd.DataFrame(values, range(count_rows(values))).astype(factors)
+
+        spec = formula.get_model_matrix(typed(frame), context={}).model_spec
         return Coding(
             [Term(str(t), _names(t.factors), list(at)) for t, at in spec.term_indices.items()],
             list(spec.column_names),
-            lambda values: np.asarray(spec.get_model_matrix(values, context={}), float),
+            lambda values: np.asarray(spec.get_model_matrix(typed(values), context={}), float),
         )
 
     return Formula(_names(factors), code)

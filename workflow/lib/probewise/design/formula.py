@@ -5,15 +5,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from probewise.config.settings import ContrastSettings, DesignSettings, Level
 from probewise.core import notes
-from probewise.core.arrays import Matrix, Vector
+from probewise.core.arrays import Matrix, Vector, labels
 from probewise.core.text import key
 from probewise.design import model
 from probewise.design.adjusted_terms import with_adjustment
-from probewise.design.coding import Coding, parse
+from probewise.design.coding import Coding, Frame, levels_of, parse
 from probewise.design.model import Design
 from probewise.design.sheet import Sheet, looks_measured, match_level
 from probewise.errors import InputError, listed, raise_all
@@ -22,7 +21,7 @@ from probewise.errors import InputError, listed, raise_all
 @dataclass(frozen=True)
 class _Model:
     sheet: Sheet
-    frame: pd.DataFrame
+    frame: Frame
     """The formula's variables, under the formula's spelling of their names."""
     coding: Coding
     matrix: Matrix
@@ -31,12 +30,11 @@ class _Model:
     """Those worked out so far: many contrasts share few levels."""
 
     def levels(self, variable: str) -> list[str] | None:
-        column = self.frame[variable]
-        return list(column.cat.categories) if column.dtype == "category" else None
+        return levels_of(self.frame[variable])
 
     def cells(self, variable: str) -> list[str]:
         """Return a categorical variable's level on each array; nothing for a numeric one."""
-        return list(self.frame[variable]) if self.levels(variable) else []
+        return list(map(str, self.frame[variable])) if self.levels(variable) else []
 
     def partners(self, variable: str) -> list[str]:
         """Return the variables that interact with this one."""
@@ -48,7 +46,7 @@ class _Model:
         column = self.sheet.name_of(str(wanted), where)
         for name in self.frame:
             if self.sheet.name_of(name, where) == column:
-                return str(name)
+                return name
         raise InputError(f'{where}: "{wanted}" is not in design.formula. Add it there.')
 
     def value(self, variable: str, wanted: Any, where: str) -> Any:
@@ -68,8 +66,11 @@ class _Model:
             choices[name] = (
                 [fixed[name]] if name in fixed else levels[: None if name in varied else 1]
             )
-        grid = pd.DataFrame(itertools.product(*choices.values()), columns=list(choices))
-        grid = grid.astype(self.frame.dtypes.to_dict())
+        combinations = zip(*itertools.product(*choices.values()), strict=True)
+        grid: dict[str, Any] = {
+            name: np.array(values, column.dtype)
+            for (name, column), values in zip(self.frame.items(), combinations, strict=True)
+        }
         return self.mean_rows.setdefault(key, np.asarray(self.coding.rows(grid).mean(axis=0)))
 
     def main_factor(self) -> str | None:
@@ -77,16 +78,16 @@ class _Model:
 
         What is adjusted for is a batch, and so no candidate.
         """
-        names = (str(name) for name in self.frame if self.levels(name))
+        names = filter(self.levels, self.frame)
         factors = [name for name in names if key(name) not in map(key, self.adjusted)]
         return next((n for n in factors if n.lower() == "group"), factors[-1] if factors else None)
 
     def resolve(self, spec: ContrastSettings, where: str) -> tuple[str, Matrix]:
         if spec.coefficients:
             return model.from_coefficients(spec, self.coding.columns, where)
-        if spec.factor is None and len(self.frame.columns) != 1:
+        if spec.factor is None and len(self.frame) != 1:
             raise InputError(f"{where}: give its factor, one of {listed(self.frame)}.")
-        factor = self.variable(spec.factor or self.frame.columns[0], where)
+        factor = self.variable(spec.factor or next(iter(self.frame)), where)
         within = {self.variable(name, where): value for name, value in spec.within.items()}
         within = {name: self.value(name, value, where) for name, value in within.items()}
         varied = [name for name in self.partners(factor) if name not in within]
@@ -120,15 +121,16 @@ class _Model:
         return {column: ContrastSettings(coefficients={column: 1})}
 
 
-def _frame(sheet: Sheet, variables: list[str], numeric: list[str]) -> pd.DataFrame:
+def _frame(sheet: Sheet, variables: list[str], numeric: list[str]) -> Frame:
     numeric = [sheet.name_of(name, "design.numeric") for name in numeric]
-    frame, problems = pd.DataFrame(index=range(len(sheet.lines))), []
+    frame: Frame = {}
+    problems = []
     for variable in variables:
         try:
             name = sheet.name_of(variable, "design.formula")
             cells = sheet.columns[name]
             if name in numeric:
-                frame[variable] = sheet.numbers(name)
+                frame[variable] = np.array(sheet.numbers(name), float)
                 continue
             raise_all(sheet.level_problems(name))
         except InputError as error:
@@ -140,7 +142,7 @@ def _frame(sheet: Sheet, variables: list[str], numeric: list[str]) -> pd.DataFra
                 "cannot be compared or adjusted for. Correct it, or take it out of design.formula."
             )
         _warn_of_measurement(name, cells)
-        frame[variable] = pd.Categorical(cells, list(dict.fromkeys(cells)))
+        frame[variable] = labels(cells)
     raise_all(problems)
     if unused := set(numeric) - {sheet.name_of(name, "design.formula") for name in variables}:
         notes.warn(
@@ -202,7 +204,7 @@ def formula_design(
         sheet=sheet,
         frame=frame,
         coding=coding,
-        matrix=coding.rows(frame),
+        matrix=np.broadcast_to(coding.rows(frame), (len(sheet.lines), len(coding.columns))),
         adjusted=settings.adjust_for,
     )
     try:
@@ -218,7 +220,8 @@ def formula_design(
         if factor
         else []
     )
-    groups = [", ".join(frame.loc[row, grouping]) or "all" for row in frame.index]
+    cells = list(map(fitted.cells, grouping))
+    groups = [", ".join(own[row] for own in cells) or "all" for row in range(len(sheet.lines))]
     nuisance = [
         column
         for term in coding.terms

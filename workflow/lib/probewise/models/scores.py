@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.special import chdtrc, fdtrc, stdtr, stdtrit
 
 from probewise.core import parallel
 from probewise.core.arrays import Index, Mask, Vector, ratio
+from probewise.core.deferred import special
 from probewise.models.linear.least_squares import LinearFit
 
 NOMINAL = 0.05
@@ -51,7 +51,7 @@ class Scores:
         columns = vars(self)
         if self.se is not None and self.df is not None:
             distinct, which = np.unique(self.df, return_inverse=True)
-            margin = self.se * stdtrit(distinct, (1 + CONFIDENCE) / 2)[which]
+            margin = self.se * special.stdtrit(distinct, (1 + CONFIDENCE) / 2)[which]
             columns = columns | {"ci_low": self.log2_fc - margin, "ci_high": self.log2_fc + margin}
         names = "log2_fc", "statistic", "p_value", "fdr", *OPTIONAL_COLUMNS
         return {name: columns[name] for name in names if columns.get(name) is not None}
@@ -87,7 +87,7 @@ def upper_tail(statistic: Vector, df: Vector) -> Vector:
     p_value = np.empty(len(statistic))
 
     def fill(rows: slice) -> None:
-        p_value[rows] = stdtr(df[rows], -statistic[rows])
+        p_value[rows] = special.stdtr(df[rows], -statistic[rows])
 
     parallel.each(fill, parallel.blocks(len(statistic), 4))
     return p_value
@@ -106,9 +106,9 @@ def score(fit: LinearFit, variance: Vector, df: Vector, threshold: float = 0) ->
     """
     if fit.rank:
         f = ratio(fit.mean_square, variance)
-        finite = fdtrc(fit.rank, np.minimum(df, 1e6), f)
+        finite = special.fdtrc(fit.rank, np.minimum(df, 1e6), f)
         return Scores.of(
-            fit.estimate, f, np.where(df > 1e6, chdtrc(fit.rank, fit.rank * f), finite)
+            fit.estimate, f, np.where(df > 1e6, special.chdtrc(fit.rank, fit.rank * f), finite)
         )
     error = np.sqrt(fit.unit_variance * variance)
     if threshold:

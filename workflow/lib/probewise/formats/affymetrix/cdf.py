@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from probewise.core.arrays import Index, Labels, labels
+from probewise.core.deferred import pa
 from probewise.errors import InputError
 from probewise.formats.files.binary import Cursor
 from probewise.formats.files.source import Source, as_text
-from probewise.formats.tables.arrow import pa
 from probewise.formats.tables.numbers import to_numpy
 from probewise.formats.tables.splitting import parse_rows
 

@@ -7,11 +7,11 @@ from datetime import date
 import numpy as np
 
 from probewise.core.arrays import Vector
+from probewise.core.deferred import pa
 from probewise.errors import InputError
 from probewise.formats.affymetrix import calvin
 from probewise.formats.files.binary import Cursor
 from probewise.formats.files.source import Source, as_text, read_bytes, read_head, reading
-from probewise.formats.tables.arrow import pa
 from probewise.formats.tables.numbers import to_numpy
 from probewise.formats.tables.splitting import parse_rows
 

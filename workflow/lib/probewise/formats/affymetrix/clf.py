@@ -6,11 +6,11 @@ import numpy as np
 
 from probewise.core import notes
 from probewise.core.arrays import Index
+from probewise.core.deferred import pa
 from probewise.errors import InputError, counted
 from probewise.formats.affymetrix.cel import MOST_CELLS
 from probewise.formats.affymetrix.library import LibraryHeader, read_lines
 from probewise.formats.affymetrix.probes import look_up, whole_numbers
-from probewise.formats.tables.arrow import pa
 from probewise.formats.tables.numbers import to_numpy
 from probewise.formats.tables.splitting import parse_rows
 

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array
 
+from probewise.core.arrays import Sparse
+from probewise.core.deferred import sparse
 from probewise.errors import InputError
 from probewise.formats.affymetrix.platform_design import Database
 from probewise.formats.annotation.gene_packages import has, metadata, opened
@@ -27,7 +28,7 @@ class Terms:
 
     ids: list[str]
     names: list[str]
-    covers: csr_array
+    covers: Sparse
     """Terms x terms: each term itself, and all its descendants."""
     date: str
 
@@ -39,7 +40,7 @@ class Annotations:
     origin: Origin
     genes: dict[str, int]
     """The IDs and symbols of the annotated genes, and their columns in `terms`."""
-    terms: csr_array
+    terms: Sparse
     """Terms x genes, as annotated directly."""
     unknown: int
     """How many of the terms that it uses the ontology lacks."""
@@ -65,7 +66,7 @@ def read_terms(path: Source, branch: str) -> Terms:
             for above, below in database.rows(offspring, "_id", "_offspring_id")
             if above in place and below in place
         ]
-        covers = _marks(links, len(terms), len(terms)) + eye_array(len(terms), dtype=bool)
+        covers = _marks(links, len(terms), len(terms)) + sparse.eye_array(len(terms), dtype=bool)
         date = metadata(database, "GOSOURCEDATE")
     return Terms(
         ids=[term[0] for term in terms], names=[term[1] for term in terms], covers=covers, date=date
@@ -100,6 +101,6 @@ def _gene_names(database: Database, column: dict[int, int]) -> dict[str, int]:
     return names
 
 
-def _marks(pairs: list[tuple[int, int]], *shape: int) -> csr_array:
+def _marks(pairs: list[tuple[int, int]], *shape: int) -> Sparse:
     rows, columns = np.array(pairs, np.intp).reshape(-1, 2).T
-    return csr_array((np.ones(len(pairs), bool), (rows, columns)), shape)
+    return sparse.csr_array((np.ones(len(pairs), bool), (rows, columns)), shape)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from probewise.core.deferred import pa
 from probewise.core.text import clean, key
 from probewise.errors import InputError
 from probewise.formats.files.source import Source
 from probewise.formats.tables import dialect, numbers
-from probewise.formats.tables.arrow import pa
 from probewise.formats.tables.rows import count_lines
 from probewise.formats.tables.table import Table
 

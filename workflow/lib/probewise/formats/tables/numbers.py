@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from probewise.core.arrays import Vector
-from probewise.formats.tables.arrow import pa, pc
+from probewise.core.deferred import pa, pc
 
 _MISSING = r"(?i)^(na|n/a|<na>|nan|null|none|error|-|--|---|\.|#[a-z/0]+[!?]?|-?1\.#[a-z]+0*)?$"
 _NUMBER = re.compile(r"[+\u2212-]?[\d.,]+([eE][+-]?\d+)?$")

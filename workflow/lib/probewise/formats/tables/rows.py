@@ -10,10 +10,10 @@ import numpy as np
 
 from probewise.core import parallel
 from probewise.core.arrays import Index
+from probewise.core.deferred import pa, pc
 from probewise.errors import InputError
 from probewise.formats.files.source import Source
 from probewise.formats.tables import dialect
-from probewise.formats.tables.arrow import pa, pc
 from probewise.formats.tables.splitting import Splitter, chunk_size
 
 LONGEST_LINE = 4 << 20

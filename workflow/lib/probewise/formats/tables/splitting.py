@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from probewise.formats.tables.arrow import csv, pa
+from probewise.core.deferred import arrow_csv, pa
 
 _BLOCK = 16 << 20
 _USUAL_MISSING = ("", "NA", "N/A", "null", "NULL", "#N/A")
@@ -19,11 +19,15 @@ def parse_rows(
     `missing` lists the cells that count as no value in a column of numbers.
     """
     kept = {name: kind for name, kind in types.items() if kind is not None}
-    return csv.read_csv(
+    return arrow_csv.read_csv(
         pa.BufferReader(rows),
-        csv.ReadOptions(column_names=list(types), use_threads=False, block_size=_BLOCK),
-        csv.ParseOptions(delimiter=delimiter, quote_char=False, ignore_empty_lines=len(types) > 1),
-        csv.ConvertOptions(column_types=kept, include_columns=list(kept), null_values=missing),
+        arrow_csv.ReadOptions(column_names=list(types), use_threads=False, block_size=_BLOCK),
+        arrow_csv.ParseOptions(
+            delimiter=delimiter, quote_char=False, ignore_empty_lines=len(types) > 1
+        ),
+        arrow_csv.ConvertOptions(
+            column_types=kept, include_columns=list(kept), null_values=missing
+        ),
         memory_pool=pa.system_memory_pool(),
     )
 

@@ -12,11 +12,11 @@ from typing import Any, Self
 import numpy as np
 
 from probewise.core.arrays import Index, Labels, Mask, Matrix, labels
+from probewise.core.deferred import pa
 from probewise.core.text import clean, matching
 from probewise.errors import InputError, did_you_mean, listed
 from probewise.formats.files.source import Source, as_text, read_bytes, reading, tell_of_code_page
 from probewise.formats.tables import dialect, numbers, rows
-from probewise.formats.tables.arrow import pa
 from probewise.formats.tables.workbook import OLD_EXCEL, ZIP, workbook_text
 
 MOST_COLUMNS = 50_000

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import digamma, polygamma
 
 from probewise.core.arrays import Vector
+from probewise.core.deferred import special
 from probewise.models.linear.least_squares import LinearFit
 from probewise.models.scores import Scores, posterior_variance, score
 from probewise.models.variance.prior import Prior, require_variances
@@ -25,7 +25,7 @@ def inverse_trigamma(target: float) -> float:
     low, high = 1 / target, (1 + np.sqrt(1 + 4 * target)) / (2 * target)
     for _ in range(60):
         middle = (low + high) / 2
-        low, high = (middle, high) if polygamma(1, middle) > target else (low, middle)
+        low, high = (middle, high) if special.polygamma(1, middle) > target else (low, middle)
     return float(low)
 
 
@@ -33,8 +33,8 @@ def log_variance_moments(df: Vector) -> tuple[Vector, float]:
     """Return the mean of log(s^2 / sigma^2) for each feature, and its variance over them all."""
     counts = np.bincount(df.astype(np.intp))
     half = np.maximum(np.arange(len(counts)), 1) / 2
-    bias = digamma(half) - np.log(half)
-    return bias[df.astype(np.intp)], float(counts @ polygamma(1, half) / len(df))
+    bias = special.digamma(half) - np.log(half)
+    return bias[df.astype(np.intp)], float(counts @ special.polygamma(1, half) / len(df))
 
 
 def moment_prior(fit: LinearFit, intensity: Vector | None) -> Prior:
@@ -55,7 +55,7 @@ def moment_prior(fit: LinearFit, intensity: Vector | None) -> Prior:
     half_df = inverse_trigamma(spread - sampling_spread)
     return Prior(
         knots=knots,
-        log_variance=curve + digamma(half_df) - np.log(half_df),
+        log_variance=curve + special.digamma(half_df) - np.log(half_df),
         df=2 * half_df,
         features=count,
     )

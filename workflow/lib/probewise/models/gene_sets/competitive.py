@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy.special import ndtri
 
 from probewise.core import parallel
 from probewise.core.arrays import Index, Matrix, Vector, ratio, row_dots
+from probewise.core.deferred import special
 from probewise.models.classical.moderated_t import moderated_t
 from probewise.models.fitted import FittedModel
 from probewise.models.gene_sets.results import Membership, SetScores
@@ -44,7 +44,7 @@ def evidence(
         moderated_t(model.estimate(part), model.intensity if trend else None, robust).scores
         for part in np.atleast_2d(contrast.T)
     ]
-    z = [-np.sign(t.statistic) * ndtri(np.maximum(t.p_value / 2, 1e-300)) for t in tests]
+    z = [-np.sign(t.statistic) * special.ndtri(np.maximum(t.p_value / 2, 1e-300)) for t in tests]
     return Evidence(
         np.array(z), np.array([t.log2_fc for t in tests]), *unit_residuals(model.linear)
     )

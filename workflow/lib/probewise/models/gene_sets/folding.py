@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
 from probewise.core.arrays import Index
+from probewise.core.deferred import sparse
 
 NEAR_DUPLICATE = 0.5
 """The Jaccard index from which two sets have as many genes in common as they have apart."""
@@ -21,7 +21,7 @@ def leaders(genes: list[Index], direction: NDArray[Any]) -> Index:
     size = np.array(list(map(len, genes)), np.intp)
     members = np.concatenate([np.empty(0, np.intp), *genes])
     shape = len(genes), members.max(initial=0) + 1
-    inside = csr_array((np.ones(len(members)), members, np.cumsum([0, *size])), shape)
+    inside = sparse.csr_array((np.ones(len(members)), members, np.cumsum([0, *size])), shape)
     by_gene, leader = inside.tocsc(), np.full(len(genes), -1)
     for place, own in enumerate(genes):
         if leader[place] < 0:

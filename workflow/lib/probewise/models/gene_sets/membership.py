@@ -4,9 +4,9 @@ from collections.abc import Collection
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from probewise.core.arrays import Index
+from probewise.core.deferred import sparse
 from probewise.errors import InputError, counted, listed
 from probewise.models.gene_sets.results import Membership
 
@@ -21,10 +21,10 @@ def membership(feature_of: Index, listed_genes: Index, lengths: list[int]) -> Me
     """
     features, places = np.unique(feature_of, return_inverse=True)
     count, starts = len(feature_of), np.cumsum([0, *lengths])
-    lists = csr_array(
+    lists = sparse.csr_array(
         (np.ones(len(listed_genes), bool), listed_genes + 1, starts), (len(lengths), count + 1)
     )
-    stands_for = csr_array(
+    stands_for = sparse.csr_array(
         (np.ones(count, bool), (np.arange(count) + 1, places)), (count + 1, len(features))
     )
     # The product joins a gene that is listed twice, and genes that share their feature.

@@ -5,9 +5,9 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array, vstack
 
-from probewise.core.arrays import Index, Labels, Mask, Vector, labels
+from probewise.core.arrays import Index, Labels, Mask, Sparse, Vector, labels
+from probewise.core.deferred import sparse
 from probewise.models.gene_sets.competitive import FEWEST_GENES
 from probewise.models.scores import benjamini_hochberg
 
@@ -37,7 +37,7 @@ class OverRepresentation:
     starts: Index
 
     @classmethod
-    def of(cls, collections: list[tuple[csr_array, GeneLists]], features: int) -> Self:
+    def of(cls, collections: list[tuple[Sparse, GeneLists]], features: int) -> Self:
         """Test collections, each given as sets x genes, in a study of so many features."""
         rows, hits, first = [], [], 0
         for inside, genes in collections:
@@ -49,11 +49,13 @@ class OverRepresentation:
                 numbers, expected = first + np.arange(len(size)), size * drawn / max(total, 1)
                 rows.append((numbers, labels([direction] * len(size)), size, expected, p_value))
                 members = genes.features[called][own.indices]
-                hits.append(csr_array((own.data, members, own.indptr), (len(size), features)))
+                hits.append(
+                    sparse.csr_array((own.data, members, own.indptr), (len(size), features))
+                )
             first += len(size)
         sets, directions, size, expected, p_value = map(np.concatenate, zip(*rows, strict=True))
         order = np.lexsort((sets, p_value))
-        found = vstack(hits, format="csr")[order]
+        found = sparse.vstack(hits, format="csr")[order]
         return cls(
             sets=sets[order],
             direction=directions[order],

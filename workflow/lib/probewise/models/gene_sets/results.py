@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
-from probewise.core.arrays import Index, Matrix, Vector, labels
+from probewise.core.arrays import Index, Matrix, Sparse, Vector, labels
+from probewise.core.deferred import sparse
 from probewise.models.scores import benjamini_hochberg
 
 
@@ -23,10 +23,10 @@ class Membership:
     def of_set(self, number: int) -> Index:
         return self.members[self.starts[number] : self.starts[number + 1]]
 
-    def matrix(self) -> csr_array:
+    def matrix(self) -> Sparse:
         """Return sets x `features`, with 1 for a member."""
         shape = len(self.starts) - 1, len(self.features)
-        return csr_array((np.ones(len(self.members)), self.members, self.starts), shape)
+        return sparse.csr_array((np.ones(len(self.members)), self.members, self.starts), shape)
 
     def subset(self, numbers: Index) -> "Membership":
         kept = self.matrix()[numbers]

@@ -14,10 +14,10 @@ residuals.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import digamma, gammaln
 
 from probewise.core import parallel
 from probewise.core.arrays import Matrix, Vector
+from probewise.core.deferred import special
 from probewise.models.constants import (
     LEAST_CENTRED_VARIANCE,
     LEAST_DF_SHARE,
@@ -96,11 +96,13 @@ def fit_null(
             by_variance = pi @ (weight * q * precision) * (n + 1) - pi @ (by_pi * precision)
             by_u = by_variance * s2[rows] / 2
             by_n = pi @ (weight * q) * (n + 1) / n - pi @ (by_pi * log1p) - 1 / n
-            by_tail = -(by_n + digamma((n + 1) / 2) - digamma(n / 2)) * n * n / 2
+            by_tail = -(by_n + special.digamma((n + 1) / 2) - special.digamma(n / 2)) * n * n / 2
             scores = np.vstack(
                 [by_b * x[rows].T, by_u * (h[rows] * u).T, by_tail * h[rows].T, by_pi]
             )
-            log_likelihood = np.log(total / np.sqrt(n)) + gammaln((n + 1) / 2) - gammaln(n / 2)
+            log_likelihood = (
+                np.log(total / np.sqrt(n)) + special.gammaln((n + 1) / 2) - special.gammaln(n / 2)
+            )
             return log_likelihood.sum(), scores.sum(axis=1), scores @ scores.T
 
         sums = parallel.total(block_terms, parallel.blocks(count, 4 * len(mu)))

@@ -5,9 +5,9 @@ Given its component, a feature's expected true change is tau_k^2 / (1 + tau_k^2)
 """
 
 import numpy as np
-from scipy.special import ndtri
 
 from probewise.core.arrays import Matrix, Vector, mid_ranks
+from probewise.core.deferred import special
 from probewise.models.constants import EFFECT_VARIANCES, INTENSITY_CLASSES
 from probewise.models.lmw.variance_classes import class_shares
 
@@ -19,7 +19,7 @@ _SWEEPS = 200
 def shrinkage(p_value: Vector, intensity: Vector) -> Vector:
     """Return the share of each estimated change that is expected to be true."""
     tested = ~np.isnan(p_value)
-    z = np.minimum(-ndtri(p_value[tested] / 2), _GRID[-1])
+    z = np.minimum(-special.ndtri(p_value[tested] / 2), _GRID[-1])
     nearest = np.rint(z / _GRID[1]).astype(np.intp)
     centres = (np.arange(INTENSITY_CLASSES) + 0.5) / INTENSITY_CLASSES
     classes = class_shares(mid_ranks(intensity[tested]), centres).T

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc
 
 from probewise.core.arrays import Index, Matrix, Vector, encode
+from probewise.core.deferred import special
 from probewise.models.linear.least_squares import contrast_direction
 
 UNEVEN = 0.5
@@ -84,4 +84,6 @@ class Balance:
         """By Pearson's chi-square test."""
         counts = self.counts
         expected = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / counts.sum()
-        return bool(chdtrc(counts.shape[1] - 1, ((counts - expected) ** 2 / expected).sum()) < RISK)
+        return bool(
+            special.chdtrc(counts.shape[1] - 1, ((counts - expected) ** 2 / expected).sum()) < RISK
+        )

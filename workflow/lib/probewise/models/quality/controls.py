@@ -8,9 +8,9 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import bdtrc
 
 from probewise.core.arrays import Index, Labels, Mask
+from probewise.core.deferred import special
 from probewise.models.scores import Scores
 from probewise.models.study import Study
 
@@ -66,7 +66,7 @@ class ControlCalls:
     def excessive(self) -> bool:
         if self.called < max(FEWEST_CALLED, LEAST_SHARE * self.tested):
             return False
-        return bool(bdtrc(self.called - 1, self.tested, self.expected / self.tested) < RISK)
+        return bool(special.bdtrc(self.called - 1, self.tested, self.expected / self.tested) < RISK)
 
 
 def control_calls(scores: Scores, is_control: Mask, fdr: float) -> ControlCalls:

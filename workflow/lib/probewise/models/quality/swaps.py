@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
 
 from probewise.core.arrays import Index, Matrix, ratio
+from probewise.core.deferred import special
 from probewise.models.quality.relabelling import PRIOR_DF, Fit, Relabelling, moderated, relabel
 
 _FEWEST_MARKERS, _MOST_MARKERS = 5, 50
@@ -110,8 +110,8 @@ def _lie_with_the_other_group(fit: Fit, change: Relabelling) -> bool:
     rest = fit.residuals[:, markers] * change.left_out.reciprocal()[markers]
     straying = np.abs(np.median(rest - change.influence @ places, axis=1))
     # Where groups overlap, some rightly labelled array of a large study lies with the other.
-    sd = np.quantile(straying, 0.8) / ndtri(0.9) * np.sqrt(len(straying) / fit.df)
-    return bool(np.median(places, axis=1).min() > -ndtri(_STRAY_RISK / len(straying)) * sd)
+    sd = np.quantile(straying, 0.8) / special.ndtri(0.9) * np.sqrt(len(straying) / fit.df)
+    return bool(np.median(places, axis=1).min() > -special.ndtri(_STRAY_RISK / len(straying)) * sd)
 
 
 def _fits_better(change: Relabelling) -> bool:
@@ -121,7 +121,7 @@ def _fits_better(change: Relabelling) -> bool:
     or two, so the more is asked. The margins were set on real and simulated studies.
     """
     listed, moved = change.listed, change.moved
-    by_chance = -stdtrit(listed.df + PRIOR_DF, 0.5 / len(listed.estimate))
+    by_chance = -special.stdtrit(listed.df + PRIOR_DF, 0.5 / len(listed.estimate))
     needed = np.clip(1000 / listed.df**2, 4, 20)
     tolerated = min((listed.df / 35) ** 2, 0.5)
     for_new = moved.t()[moved.squares < listed.squares] / np.sqrt(change.inflation) / by_chance

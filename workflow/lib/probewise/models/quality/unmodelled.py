@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import fdtrc
 
 from probewise.core.arrays import Index, Matrix, Vector, encode
+from probewise.core.deferred import special
 
 LEADING, LEAST_VARIANCE = 3, 0.05
 """A leading component is one of the first three, with this share of the variance or, among many
@@ -109,7 +109,7 @@ def _beyond_design(scores: Matrix, design: Matrix, columns: Matrix) -> list[tupl
     total = np.maximum(scores.var(axis=0) * len(scores), 1e-12)
     noise = np.maximum(after / left, 1e-12 * total)
     gain = np.maximum(before - after, 0)
-    p_value = fdtrc(added, left, gain / added / noise)
+    p_value = special.fdtrc(added, left, gain / added / noise)
     return list(zip(((gain - added * noise) / total).tolist(), p_value.tolist(), strict=True))
 
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtr, fdtr
 
 from probewise.core.arrays import Mask, Matrix, Vector, row_dots, row_means, spread_along
+from probewise.core.deferred import special
 from probewise.models.classical.moderated_t import log_variance_moments
 from probewise.models.fitted import FittedModel
 from probewise.models.linear.least_squares import Hypothesis, LinearFit, LinearModel, column_space
@@ -28,7 +28,7 @@ class PriorFit:
 
 
 def _share_below(ratio: Matrix, df: Matrix, prior_df: float) -> Matrix:
-    return chdtr(df, ratio * df) if prior_df > 1e6 else fdtr(df, prior_df, ratio)
+    return special.chdtr(df, ratio * df) if prior_df > 1e6 else special.fdtr(df, prior_df, ratio)
 
 
 def prior_fit(fit: LinearFit, intensity: Vector, prior: Prior) -> PriorFit:

@@ -13,11 +13,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import digamma, gammaln, polygamma
 
 from probewise.core import notes, parallel
 from probewise.core.arrays import Mask, Matrix, Vector, row_dots
 from probewise.core.binning import Bins, spanning
+from probewise.core.deferred import special
 from probewise.errors import InputError
 from probewise.models.constants import KNOT_MARGIN
 from probewise.models.optimise import covariance_step, maximise, spectral, whitening
@@ -145,9 +145,9 @@ class _Likelihood:
             block_terms, self.blocks
         )
         half = (m + np.arange(len(self.counts))) / 2
-        log_likelihood += self.counts @ (gammaln(half) - gammaln(m / 2))
-        slope_m = (self.counts @ (digamma(half) - digamma(m / 2)) - excess) / 2
-        curvature_m = self.counts @ (polygamma(1, m / 2) - polygamma(1, half)) / 4
+        log_likelihood += self.counts @ (special.gammaln(half) - special.gammaln(m / 2))
+        slope_m = (self.counts @ (special.digamma(half) - special.digamma(m / 2)) - excess) / 2
+        curvature_m = self.counts @ (special.polygamma(1, m / 2) - special.polygamma(1, half)) / 4
         step = self._newton(m, slope, curvature, cross, slope_m, curvature_m)
         return log_likelihood, step, scatter / len(self.df)
 

@@ -7,9 +7,9 @@ it gets fewer prior degrees of freedom, and so keeps more of its own variance.
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import fdtr, fdtrc, fdtri
 
 from probewise.core.arrays import Vector
+from probewise.core.deferred import special
 from probewise.models.constants import TAIL_QUANTILE
 from probewise.models.linear.least_squares import LinearFit
 from probewise.models.variance.prior import Prior
@@ -25,7 +25,7 @@ def winsorised_moments(df: float, prior_df: float) -> tuple[float, float]:
     (low, high), width = TAILS, TAILS[1] - TAILS[0]
     shares = np.r_[low, shares * width / 2, 1 - high]
     logs = np.log(
-        fdtri(df, min(prior_df, _ENDLESS), np.r_[low, low + (nodes + 1) * width / 2, high])
+        special.fdtri(df, min(prior_df, _ENDLESS), np.r_[low, low + (nodes + 1) * width / 2, high])
     )
     mean = shares @ logs
     return float(mean), float(shares @ (logs - mean) ** 2)
@@ -34,12 +34,15 @@ def winsorised_moments(df: float, prior_df: float) -> tuple[float, float]:
 def on_equal_df(ratio: Vector, df: Vector, prior_df: float) -> Vector:
     """Return variance ratios as they would be, at the same quantile, on the largest df."""
     fewer, most, d0 = df < df.max(), df.max(), min(prior_df, _ENDLESS)
-    below, above = fdtr(df[fewer], d0, ratio[fewer]), fdtrc(df[fewer], d0, ratio[fewer])
+    below, above = (
+        special.fdtr(df[fewer], d0, ratio[fewer]),
+        special.fdtrc(df[fewer], d0, ratio[fewer]),
+    )
     ratio = ratio.copy()
     ratio[fewer] = np.where(
         below < above,
-        fdtri(most, d0, np.maximum(below, 1e-100)),
-        1 / fdtri(d0, most, np.maximum(above, 1e-100)),
+        special.fdtri(most, d0, np.maximum(below, 1e-100)),
+        1 / special.fdtri(d0, most, np.maximum(above, 1e-100)),
     )
     return ratio
 
@@ -75,7 +78,7 @@ def feature_df(prior: Prior, fit: LinearFit, prior_variance: Vector) -> Vector:
     df, d0 = fit.df[used].max(), min(prior.df, _ENDLESS)
     ratio = on_equal_df((fit.variance / prior_variance)[used], fit.df[used], prior.df)
     order = np.argsort(-ratio, kind="stable")
-    tail = fdtrc(df, d0, ratio[order])
+    tail = special.fdtrc(df, d0, ratio[order])
     # The chance of being no outlier: as many as the prior expects so far out, over those found.
     typical = np.minimum(tail * len(used) / (np.arange(len(used)) + 0.5), 1)
     if prior.df == np.inf:
@@ -92,7 +95,7 @@ def feature_df(prior: Prior, fit: LinearFit, prior_variance: Vector) -> Vector:
 def _outlier_df(largest: float, df: float, prior_df: float) -> float:
     """Return about the degrees of freedom under which the largest variance is the median."""
     for _ in range(2):
-        prior_df *= np.log(0.5) / np.log(np.clip(fdtrc(df, prior_df, largest), 1e-300, 0.5))
+        prior_df *= np.log(0.5) / np.log(np.clip(special.fdtrc(df, prior_df, largest), 1e-300, 0.5))
     return prior_df
 
 
@@ -104,5 +107,5 @@ def tail_df(ratio: Vector, df: float) -> float:
     """
     median, high = np.quantile(ratio, [0.5, TAIL_QUANTILE])
     candidates = np.geomspace(_ENDLESS, 0.5, 400)
-    reach = fdtri(df, candidates, TAIL_QUANTILE) / fdtri(df, candidates, 0.5)
+    reach = special.fdtri(df, candidates, TAIL_QUANTILE) / special.fdtri(df, candidates, 0.5)
     return float(np.interp(high / median, reach, candidates))

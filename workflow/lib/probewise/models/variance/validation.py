@@ -13,10 +13,10 @@ variance as known. Here the mean and variance of each sum allow for all three be
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, ndtr
 
 from probewise.core import parallel
 from probewise.core.arrays import Mask, Matrix, Vector, ratio
+from probewise.core.deferred import special
 from probewise.models.variance.replicate_spots import Replicates
 from probewise.models.variance.variance_function import VarianceFunction
 
@@ -79,9 +79,9 @@ def validation_tests(spots: Replicates, variance: VarianceFunction) -> Validatio
             np.add.at(sums, columns[rows], terms.transpose(2, 0, 1))
     seen, mean, spread = sums.transpose(1, 0, 2)
     statistic = ratio(seen - mean, np.sqrt(spread))
-    p_value = ndtr(-statistic)
+    p_value = special.ndtr(-statistic)
     # T1 keeps its chi-square scale; its reference is the chi-square with its mean and variance.
     scale = ratio(spread[:, 0], 2 * mean[:, 0])
     statistic[:, 0] = np.where(mean[:, 0] > 0, seen[:, 0], np.nan)
-    p_value[:, 0] = chdtrc(mean[:, 0] / scale, seen[:, 0] / scale)
+    p_value[:, 0] = special.chdtrc(mean[:, 0] / scale, seen[:, 0] / scale)
     return Validation(statistic, p_value, ratio(seen[:, 0], mean[:, 0]))

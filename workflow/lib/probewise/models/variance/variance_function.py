@@ -23,7 +23,7 @@ _LARGEST_ERROR = 0.25
 
 @dataclass(frozen=True)
 class VarianceFunction:
-    """sigma^2 on an even grid of intensities. Call it to interpolate; it is flat beyond the data."""
+    """sigma^2 on an even grid of intensities. Call it to interpolate; beyond them it is flat."""
 
     intensity: Vector
     variance: Vector

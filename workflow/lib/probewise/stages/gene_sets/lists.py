@@ -1,9 +1,9 @@
 """The over-representation of one contrast's called genes, and its table."""
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from probewise.core.arrays import Index, Labels, labels
+from probewise.core.arrays import Index, Labels, Sparse, labels
+from probewise.core.deferred import sparse
 from probewise.formats.output.writing import Column
 from probewise.models.gene_sets.over_representation import GeneLists, OverRepresentation
 from probewise.models.gene_sets.results import MatchedSets, Membership
@@ -33,14 +33,14 @@ def over_represented(
     return OverRepresentation.of(each, count)
 
 
-def _by_symbol(sets: Membership, genes: Genes, features: int) -> csr_array:
+def _by_symbol(sets: Membership, genes: Genes, features: int) -> Sparse:
     """Return sets x genes. Sets that were matched by IDs may have other features of a gene."""
     gene_of = np.full(features, -1)
     gene_of[genes.members] = genes.gene_of_member
     gene_of[genes.representative] = np.arange(len(genes))
     own = gene_of[sets.features]
     (named,) = np.nonzero(own >= 0)
-    is_of = csr_array((np.ones(len(named)), (named, own[named])), (len(own), len(genes)))
+    is_of = sparse.csr_array((np.ones(len(named)), (named, own[named])), (len(own), len(genes)))
     return sets.matrix() @ is_of
 
 
