@@ -2,9 +2,11 @@
 
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 HERE = Path(__file__).parent
+PROBEWISE = Path(sys.executable).with_name("probewise")
 
 
 def output(*command: object) -> str:
@@ -12,6 +14,12 @@ def output(*command: object) -> str:
     if done.returncode:
         sys.exit(f"{' '.join(map(str, command))} failed:\n{done.stderr}")
     return done.stdout.strip()
+
+
+def seconds(*command: object) -> float:
+    started = time.perf_counter()
+    output(*command)
+    return time.perf_counter() - started
 
 
 def row(*cells: str) -> None:

@@ -7,15 +7,14 @@ that one size on all cores instead.
 
 import json
 import re
-import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from commands import PROBEWISE, row, seconds
 from probewise.simulate.affymetrix import SimulatedChip, write_cel
 
 PROBES_PER_SET = 12
@@ -58,35 +57,36 @@ def write_study(folder: Path, probes: int, arrays: int) -> None:
     (folder / "config.json").write_text(json.dumps(config))
 
 
-def measure(probes: int, arrays: int, cores: str = "1") -> dict[str, Usage]:
-    """On one core, every size runs on the same number of threads and jobs do not compete."""
+def usage_in(folder: Path) -> dict[str, Usage]:
+    """Return what each rule of a finished run took, from the logs."""
     usage: dict[str, Usage] = {}
-    with tempfile.TemporaryDirectory() as name:
-        write_study(Path(name), probes, arrays)
-        command = [str(Path(sys.executable).with_name("probewise")), "run", "--cores", cores]
-        started = time.perf_counter()
-        subprocess.run(
-            [*command, "--configfile", "config.json"], cwd=name, check=True, capture_output=True
-        )
-        written = sum(path.stat().st_size for path in Path(name, "results").rglob("*"))
-        print(
-            f"{probes:,} probes x {arrays} arrays: {time.perf_counter() - started:.0f} s, and "
-            f"{written / 1e6:,.0f} MB of results."
-        )
-        for log in sorted(Path(name, "logs").rglob("*.log"), key=lambda path: path.stat().st_mtime):
-            pattern = r"(?s)INFO (\w+) started.*Finished in ([\d.]+) s, peak memory (\d+)"
-            if found := re.search(pattern, log.read_text()):
-                own = usage.setdefault(found[1], Usage())
-                own.seconds += float(found[2])
-                own.peak_mb = max(own.peak_mb, int(found[3]))
-        told = Path(name, "logs/snakemake.log").read_text()
-        for rule, asked in re.findall(r"rule (\w+):\n(?: .*\n)*? +resources: .*mem_mb=(\d+)", told):
-            usage[rule].asked_mb = max(usage[rule].asked_mb, int(asked))
+    for log in sorted((folder / "logs").rglob("*.log"), key=lambda path: path.stat().st_mtime):
+        pattern = r"(?s)INFO (\w+) started.*Finished in ([\d.]+) s, peak memory (\d+)"
+        if found := re.search(pattern, log.read_text()):
+            own = usage.setdefault(found[1], Usage())
+            own.seconds += float(found[2])
+            own.peak_mb = max(own.peak_mb, int(found[3]))
+    told = (folder / "logs/snakemake.log").read_text()
+    for rule, asked in re.findall(r"rule (\w+):\n(?: .*\n)*? +resources: .*mem_mb=(\d+)", told):
+        usage[rule].asked_mb = max(usage[rule].asked_mb, int(asked))
     return usage
 
 
-def row(*cells: str) -> None:
-    print("| " + " | ".join(cells) + " |")
+def megabytes(folder: Path) -> float:
+    return sum(path.stat().st_size for path in folder.rglob("*")) / 1e6
+
+
+def measure(probes: int, arrays: int, cores: str = "1") -> dict[str, Usage]:
+    """On one core, every size runs on the same number of threads and jobs do not compete."""
+    with tempfile.TemporaryDirectory() as name:
+        write_study(folder := Path(name), probes, arrays)
+        options = "--cores", cores, "--directory", folder, "--configfile", folder / "config.json"
+        taken = seconds(PROBEWISE, "run", *options)
+        print(
+            f"{probes:,} probes x {arrays} arrays: {taken:.0f} s, and "
+            f"{megabytes(folder / 'results'):,.0f} MB of results."
+        )
+        return usage_in(folder)
 
 
 def main() -> None:
@@ -100,8 +100,8 @@ def main() -> None:
             continue
         ratios = large.seconds / small.seconds, small.seconds / fewer[rule].seconds
         growth = (f"{ratio:.1f}x" + " MISSED" * (ratio > GROWTH) for ratio in ratios)
-        seconds = (f"{own.seconds:.2f} s" for own in (small, large))
-        row(f"`{rule}`", *seconds, *growth, small.memory(), large.memory())
+        times = (f"{own.seconds:.2f} s" for own in (small, large))
+        row(f"`{rule}`", *times, *growth, small.memory(), large.memory())
 
 
 def one_size(arrays: int) -> None:

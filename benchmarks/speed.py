@@ -1,7 +1,8 @@
 """Time probewise beside limma, affy and pylimma on the same data: `make bench`.
 
 Each side runs in a process of its own, so that its peak memory is its own. Name some work (reml,
-lmw, gene_sets, whole_28, ...) to time only that; `whole` names the three whole runs.
+lmw, gene_sets, whole_28, ...) to time only that; `whole` names the three runs from CEL files,
+and `series` those from a series matrix.
 """
 
 import json
@@ -23,6 +24,7 @@ from gene_set_speed import time_gene_sets
 from probewise.core import parallel
 from probewise.errors import listed
 from probewise.formats.affymetrix.cel import read_chip
+from series_runs import SERIES_RUNS
 from whole_runs import WHOLE_RUNS, time_whole_run
 
 
@@ -103,13 +105,14 @@ def time_kernels(wanted: set[str], folder: Path) -> bool:
 
 def main(only: list[str]) -> None:
     kernels, wholes = {"gene_sets", *(c.work for c in CASES)}, {run.name for run in WHOLE_RUNS}
-    wanted = set(only or kernels | wholes) - {"whole"} | (wholes if "whole" in only else set())
-    if unknown := wanted - kernels - wholes:
-        sys.exit(f"There is no work {listed(unknown)}. Name some of {sorted(kernels | wholes)}.")
+    known, families = kernels | wholes | set(SERIES_RUNS), {"whole": wholes, "series": SERIES_RUNS}
+    wanted = {name for word in only or known for name in families.get(word, [word])}
+    if unknown := wanted - known:
+        sys.exit(f"There is no work {listed(unknown)}. Name some of {sorted(known)}.")
     if not shutil.which("Rscript"):
         sys.exit(
             "The benchmark needs R: apt-get install --no-install-recommends r-bioc-limma"
-            " r-bioc-affy r-cran-statmod"
+            " r-bioc-affy r-cran-statmod r-cran-data.table"
         )
     if not LAYOUT.exists():
         print("The Latin square is left out: set PROBEWISE_TEST_DATA.", file=sys.stderr)
@@ -122,6 +125,12 @@ def main(only: list[str]) -> None:
         for run in WHOLE_RUNS:
             if run.name in wanted:
                 time_whole_run(run, Path(name, run.name))
+        if wanted & set(SERIES_RUNS):
+            heading("series matrix", "probewise", "beside", "ratio", "at most", "largest job")
+        for work, time_it in SERIES_RUNS.items():
+            if work in wanted:
+                time_it(Path(name, work))
+                shutil.rmtree(Path(name, work))
     sys.exit(None if agreed else "Some answers disagree.")
 
 

@@ -1,15 +1,13 @@
 """Time whole runs, from CEL files to the report, beside R's script of the same files."""
 
 import shutil
-import sys
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from cases import LATIN_SQUARE, LAYOUT
-from commands import HERE, output, row
+from commands import HERE, PROBEWISE, output, row, seconds
 from probewise.formats.affymetrix.cel import read_cel, read_chip
 from probewise.simulate.affymetrix import write_cel
 from scale import write_study
@@ -55,24 +53,17 @@ def _prepare(case: WholeRun, folder: Path) -> tuple[Path, Path]:
     return config, ready
 
 
-def _seconds(*command: object) -> float:
-    started = time.perf_counter()
-    output(*command)
-    return time.perf_counter() - started
-
-
 def time_whole_run(case: WholeRun, folder: Path) -> None:
     """Print one row of the table. The sides take turns, so that a slow minute hits both."""
     folder.mkdir()
     config, layout = _prepare(case, folder)
     study, work = config.parent, folder / "run"
-    run = Path(sys.executable).with_name("probewise"), "run", "--directory", work
-    seconds = []
+    run, turns = (PROBEWISE, "run", "--directory", work), []
     for _ in range(case.repeats):
-        ours = _seconds(*run, "--configfile", config, "--config", f"input_dir={study}")
-        seconds.append([ours, _seconds("Rscript", HERE / "whole_run.R", study, layout)])
+        ours = seconds(*run, "--configfile", config, "--config", f"input_dir={study}")
+        turns.append([ours, seconds("Rscript", HERE / "whole_run.R", study, layout)])
         shutil.rmtree(work)
-    ours, theirs = np.median(seconds, axis=0)
+    ours, theirs = np.median(turns, axis=0)
     times = f"{ours:.1f} s", f"{theirs:.1f} s", f"**{ours / theirs:.2f}**"
     row(case.title, *times, f"{case.target:g}", str(case.repeats))
     shutil.rmtree(folder)

@@ -1,5 +1,6 @@
 """From sample sheets and configs to designs, and to messages."""
 
+import pickle
 from pathlib import Path
 
 import numpy as np
@@ -267,3 +268,16 @@ def test_lists_and_differences_that_mean_nothing_are_refused(spec, message):
     contrasts = {"x": spec, "any": {"factor": "batch"}, **BY_SEX}
     with pytest.raises(InputError, match=message):
         plan(FACTORIAL, design={"formula": "~ batch + group + sex"}, contrasts=contrasts)
+
+
+def test_a_formula_without_variables_tests_the_mean():
+    design = plan(FACTORIAL, design={"formula": "~ 1"}).design
+    assert design.matrix == [[1]] * 12
+    assert estimates(design, [1, 3] * 6) == pytest.approx({"Intercept": 2})
+
+
+def test_a_design_of_many_levels_reaches_its_jobs_whole_and_small():
+    design = plan({"group": [f"g{n}" for n in range(100)] * 2}).design
+    packed = pickle.dumps(design)
+    assert pickle.loads(packed) == design
+    assert len(packed) < 30_000

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import probewise as pw
 from probewise.core import parallel
+from probewise.models.linear.least_squares import LinearModel, fit_linear
 from support.studies import probes
 
 DESIGN, CONTRAST = np.repeat(np.eye(3), [3, 2, 3], axis=0), np.array([-1.0, 1, 0])
@@ -72,3 +73,13 @@ def test_the_number_of_threads_changes_no_bit_and_the_input_is_left_alone():
         with parallel.threads(count):
             results.append(np.concatenate(analyse(y, sets, DESIGN, CONTRAST, "auto"), axis=None))
     assert_array_equal(*results)
+
+
+def test_an_f_test_of_many_levels_equals_the_difference_of_two_fits():
+    rng = np.random.default_rng(2)
+    design = np.tile(np.c_[np.ones(40), np.eye(40)[:, 1:]], (3, 1))
+    values, weights = rng.normal(size=(500, 120)), rng.uniform(0.5, 2, 120)
+    values[::7, 5] = np.nan
+    fit = fit_linear(LinearModel(values, design, weights), np.eye(40)[:, 1:])
+    full, mean = (fit_linear(LinearModel(values, x, weights)) for x in (design, design[:, :1]))
+    assert_allclose(39 * fit.mean_square, mean.sum_of_squares - full.sum_of_squares)

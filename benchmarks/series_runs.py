@@ -1,0 +1,85 @@
+"""Time whole runs from a series matrix: beside R's script, and as they grow."""
+
+import shutil
+import sys
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from commands import HERE, PROBEWISE, row, seconds
+from probewise import SNAKEFILE
+from scale import megabytes, usage_in
+from series import write_series
+
+OWN = PROBEWISE, "run"
+PLAIN = sys.executable, "-m", "snakemake", "--cores", "all", "--snakefile", SNAKEFILE
+
+
+def _run(config: Path, command: tuple[object, ...] = OWN, cold: bool = True) -> float:
+    work = config.with_name("run")
+    if cold:
+        shutil.rmtree(work, ignore_errors=True)
+    return seconds(*command, "--directory", work, "--configfile", config)
+
+
+def _largest_job(config: Path) -> str:
+    """Return its memory, and name any rule that would have asked a cluster for too little."""
+    usage = usage_in(config.with_name("run"))
+    rule = max(usage, key=lambda name: usage[name].peak_mb)
+    short = [name for name, own in usage.items() if own.peak_mb > own.asked_mb]
+    missed = "".join(f"; `{name}` {usage[name].memory()}" for name in short)
+    return f"`{rule}`, {usage[rule].peak_mb:,} MB{missed}"
+
+
+def _compare(title: str, turns: list[list[float]], other: str, bound: str, config: Path) -> None:
+    """Print the medians of two sides, which took turns so that a slow minute hit both."""
+    ours, theirs = np.median(turns, axis=0)
+    times = f"{ours:.1f} s", f"{other}, {theirs:.1f} s", f"**{ours / theirs:.2f}**"
+    row(title, *times, bound, _largest_job(config))
+
+
+def beside_r(arrays: int, contrasts: int, repeats: int, bound: float, folder: Path) -> None:
+    config = write_series(folder, arrays, contrasts + 1, contrasts)
+    script = "Rscript", HERE / "matrix_run.R", folder, folder
+    turns = [[_run(config), seconds(*script)] for _ in range(repeats)]
+    title = f"{arrays} arrays" + f", {contrasts} contrasts" * (contrasts > 1)
+    size = f"; {megabytes(folder / 'run/results'):,.0f} MB of results"
+    _compare(title + size, turns, "R's script", f"{bound:g}", config)
+
+
+def under_plain_snakemake(folder: Path) -> None:
+    config = write_series(folder, 12)
+    turns = [[_run(config, PLAIN), _run(config)] for _ in range(3)]
+    _compare("12 arrays, by plain `snakemake`", turns, "`probewise run`", "", config)
+
+
+def many_arrays(folder: Path) -> None:
+    few, many = (write_series(folder / str(arrays), arrays) for arrays in (200, 2000))
+    _compare("2,000 arrays", [[_run(many), _run(few)]], "200 arrays", "12", many)
+
+
+def many_levels(folder: Path) -> None:
+    config = write_series(folder, 300, groups=100, contrasts=0, features=3000)
+    title = "an F-test of 100 levels, 300 arrays of 3,000 features"
+    row(title, f"{_run(config):.1f} s", "", "", "", _largest_job(config))
+
+
+def unchanged_rerun(folder: Path) -> None:
+    configs = [write_series(folder / str(count), 63, 21, count) for count in (200, 1)]
+    first = [_run(config) for config in configs]
+    _compare("63 arrays, 200 contrasts", [first], "one contrast", "", configs[0])
+    turns = [[_run(config, cold=False) for config in configs] for _ in range(3)]
+    _compare("an unchanged rerun of these", turns, "one contrast", "5", configs[0])
+
+
+SERIES_RUNS: dict[str, Callable[[Path], None]] = {
+    "series_12": partial(beside_r, 12, 1, 5, 2.5),
+    "series_90": partial(beside_r, 90, 29, 3, 1.5),
+    "series_400": partial(beside_r, 400, 1, 3, 1.25),
+    "series_plain": under_plain_snakemake,
+    "series_2000": many_arrays,
+    "series_levels": many_levels,
+    "series_rerun": unchanged_rerun,
+}

@@ -1,0 +1,22 @@
+"""What a run and its jobs import, which each pays for on a cluster."""
+
+import sys
+
+from support.running import call, configure
+from support.studies import matrix_study
+
+PLANNING = """
+import sys
+from pathlib import Path
+import probewise.stages.job, probewise.stages.loading, probewise.stages.normalize
+from probewise.config import resolve
+from probewise.stages.plan import base_config, make_plan
+
+make_plan(resolve(base_config({})))
+print(sorted({"pandas", "scipy", "matplotlib", "formulaic"} & set(sys.modules)))
+"""
+
+
+def test_planning_and_reading_need_none_of_the_large_libraries(folder):
+    configure(folder, matrix_study(folder)[0])
+    assert call(sys.executable, "-c", PLANNING, cwd=folder).strip() == "[]"
