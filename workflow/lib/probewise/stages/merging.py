@@ -12,7 +12,7 @@ from probewise.formats.tables.identifiers import made_unique
 from probewise.models.linear.least_squares import LinearModel, observed
 from probewise.models.linear.merged_spots import gene_means
 from probewise.models.study import Study
-from probewise.stages.inputs.annotation.features import column_named, placeholders
+from probewise.stages.inputs.annotation.columns import column_named, placeholders
 
 
 @dataclass(frozen=True)

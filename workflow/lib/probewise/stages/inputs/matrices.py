@@ -18,7 +18,8 @@ from probewise.preprocess.comparability import warn_if_standardised
 from probewise.preprocess.floor import find_floor
 from probewise.preprocess.scale import TO_LOG2, find_scale
 from probewise.preprocess.summarize import summarize_sets
-from probewise.stages.inputs.annotation.features import column_named, wanted_columns
+from probewise.stages.inputs.annotation.columns import column_named
+from probewise.stages.inputs.annotation.features import wanted_columns
 from probewise.stages.inputs.finders.finder import Finder
 from probewise.stages.inputs.kind import Checked, InputKind, Request, Samples
 from probewise.stages.inputs.other_assays import are_proportions, other_assay

@@ -7,15 +7,15 @@ import numpy as np
 from probewise.config.settings import InputSettings, Level
 from probewise.core import notes
 from probewise.core.arrays import Labels, Mask, encode, labels
-from probewise.core.text import key
 from probewise.design.sheet import match_level
-from probewise.errors import InputError, counted, did_you_mean, listed
+from probewise.errors import InputError, counted, listed
 from probewise.formats.annotation.feature_table import FeatureTable, read_feature_table
 from probewise.formats.annotation.origin import Origin
 from probewise.formats.annotation.symbols import SEPARATOR, is_symbol_header
 from probewise.formats.tables.identifiers import is_id_header, made_unique, warn_of_dates
 from probewise.models.scores import OPTIONAL_COLUMNS
 from probewise.models.study import Study
+from probewise.stages.inputs.annotation.columns import column_named, placeholders
 from probewise.stages.inputs.annotation.fit import doubt, other_origin
 
 RESULT_COLUMNS = (
@@ -27,23 +27,12 @@ RESULT_COLUMNS = (
     "fdr",
     *OPTIONAL_COLUMNS,
 )
-_PLACEHOLDERS = {"", "-", "--", "---", "na", "n/a", "null", "none", "empty", "blank"}
 
 
 def wanted_columns(source: InputSettings) -> list[str]:
     """Return the columns that the config's input section refers to."""
     named = source.replicate_column, source.probeset_column, *source.exclude
     return [name for name in named if name]
-
-
-def column_named(columns: dict[str, Labels], wanted: str, setting: str) -> str:
-    for name in (wanted, *columns):
-        if name in columns and key(name) == key(wanted):
-            return name
-    raise InputError(
-        f'{setting}: the features have no column "{wanted}".{did_you_mean(wanted, columns)} '
-        f"They have {listed(columns) or 'no annotation'}."
-    )
 
 
 def annotated(study: Study, path: str | None, origin: Origin) -> tuple[Study, Origin]:
@@ -121,11 +110,6 @@ def excluded(study: Study, rules: dict[str, Level | list[Level]], controls: Mask
     if out.all():
         raise InputError("Every feature is a control or is excluded by input.exclude.")
     return out
-
-
-def placeholders(column: Labels) -> Mask:
-    """Mark the cells that name no feature, such as those of empty spots."""
-    return np.array([text.lower() in _PLACEHOLDERS for text in column])
 
 
 def with_replicates(study: Study, wanted: str, out: Mask) -> Study:
