@@ -24,8 +24,8 @@ _SUBJECT_HEADER = re.compile(
     rf"(( (study|unique|internal|ear))? ?({_NUMBER}))*( ch)?"
 )
 _TRAIT = re.compile(r"\b(of|per|in|is|age|sex|gender|weight|strain|genotype|type|status)\b")
-_UNKNOWN = {"", "-", "--", "na", "n/a", "nan", "none", "unknown", "not applicable", "not available"}
-_ANSWERS = {"yes", "no", "true", "false", "male", "female"}
+UNKNOWN = {"", "-", "--", "na", "n/a", "nan", "none", "unknown", "not applicable", "not available"}
+ANSWERS = {"yes", "no", "true", "false", "male", "female"}
 _SDRF_SOURCE = "Source Name"
 """An SDRF's column for the organism or culture that a sample was taken from."""
 
@@ -65,9 +65,9 @@ def _warn_of_ignored_subjects(design: Design, sheet: Sheet) -> None:
     names = [*filter(names_subjects, sheet.columns), *{_SDRF_SOURCE}.intersection(sheet.columns)]
     for name in names:
         cells = sheet.columns[name]
-        known = [cell for cell in cells if cell.lower() not in _UNKNOWN]
+        known = [cell for cell in cells if cell.lower() not in UNKNOWN]
         levels = set(known)
-        if not 1 < len(levels) < len(known) or set(map(str.lower, levels)) <= _ANSWERS:
+        if not 1 < len(levels) < len(known) or set(map(str.lower, levels)) <= ANSWERS:
             continue
         subjects = np.array([[cell == level for level in sorted(levels)] for cell in cells])
         both = np.c_[modelled, subjects]

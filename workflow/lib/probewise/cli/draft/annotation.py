@@ -31,7 +31,8 @@ class _Option:
 
 def choose_annotation(draft: Draft, files: Holdings) -> None:
     paths = files.paths("annotation", packages.CHIP, "symbols", "family")
-    if not (paths := [path for path in paths if str(path) != draft.source.get("path")]):
+    sheets = set(draft.also_used) - set(files.paths("family"))
+    if not (paths := [p for p in paths if str(p) != draft.source.get("path") and p not in sheets]):
         return
     features = labels([])
     # What is wrong with the arrays' own files is for the run to report.

@@ -1,35 +1,32 @@
 """`probewise init`: write the drafted config and sample sheet, and say what is left to do."""
 
 import json
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
+import yaml
+
+from probewise.cli.draft.comparison.proposal import Proposal, propose
 from probewise.cli.draft.recognise import candidates, recognise
 from probewise.cli.draft.study import draft_study
 from probewise.cli.draft.unpacking import with_unpacked
 from probewise.core import notes
 from probewise.errors import InputError
 from probewise.formats.output.writing import write_table, write_text
+from probewise.stages.inputs.finders.finder import CONFIG as CONFIG
+from probewise.stages.inputs.finders.finder import SHEET as SHEET
 from probewise.stages.inputs.finders.finder import Draft, Holdings
-
-CONFIG, SHEET = "config/config.yaml", "config/samples.tsv"
 
 _ONE_CHANNEL = """\
 design:
-  formula: ~ group # columns of the sample sheet; for pairs or batches: ~ batch + group
+  formula: {formula} # columns of the sample sheet; for pairs or batches: ~ batch + group
   numeric: [] # the columns that are numbers, not categories
-
-# Without contrasts, each group is tested against the first in the sample sheet.
-# contrasts:
-#   treated_vs_control: {factor: group, level: treated, reference: control}
 """
+_BLOCK = "  block: {block} # arrays that share its level are related\n"
 _TWO_COLOUR = """\
 design:
   dye_effect: false # true gives each gene a dye effect; it needs dye swaps
-
-# Without contrasts, each target is tested against the first in the sample sheet.
-# contrasts:
-#   treated_vs_control: {level: treated, reference: control}
 """
 _REST = """
 tests:
@@ -46,7 +43,25 @@ _HINTS = {
 }
 
 
-def _config_text(draft: Draft) -> str:
+def _design_text(proposal: Proposal, two_colour: bool) -> str:
+    design = _TWO_COLOUR if two_colour else _ONE_CHANNEL.format(formula=proposal.formula)
+    design += _BLOCK.format(block=proposal.block) if proposal.block else ""
+    example = {"factor": "group"} if not two_colour else {}
+    example |= {"level": "treated", "reference": "control"}
+    contrasts = {"contrasts": proposal.contrasts or {"treated_vs_control": example}}
+    lines = yaml.safe_dump(
+        contrasts, default_flow_style=None, sort_keys=False, allow_unicode=True, width=math.inf
+    ).splitlines()
+    if proposal.are_default:
+        noun = "target" if two_colour else "group"
+        rule = f"Without contrasts, each {noun} is tested against the first in the sample sheet."
+        lines = [f"# {line}" for line in (rule, *lines)]
+    else:
+        lines.insert(0, "# A fold change is level minus reference.")
+    return "\n".join([design, *lines, ""])
+
+
+def _config_text(draft: Draft, proposal: Proposal) -> str:
     lines = [
         (
             "# Drafted by `probewise init`. config/README.md in the probewise repository lists"
@@ -63,12 +78,10 @@ def _config_text(draft: Draft) -> str:
         lines.append("  scale: auto # or log2, log10, linear")
     named = [f"{k}: {json.dumps(path, ensure_ascii=False)}" for k, path in draft.settings.items()]
     rest = _REST.format(annotation="\n".join(named) or _NO_ANNOTATION)
-    return (
-        "\n".join(lines) + "\n\n" + (_TWO_COLOUR if "cy3" in draft.sheet else _ONE_CHANNEL) + rest
-    )
+    return "\n".join(lines) + "\n\n" + _design_text(proposal, "cy3" in draft.sheet) + rest
 
 
-def _drafted(paths: list[Path], folder: Path, project: Path) -> Draft:
+def _drafted(paths: list[Path], folder: Path, project: Path) -> tuple[Draft, Proposal]:
     # The run will tell again whatever the readers have to say.
     with notes.collect():
         files, unpacked, problems = with_unpacked([recognise(path) for path in paths], project)
@@ -76,8 +89,8 @@ def _drafted(paths: list[Path], folder: Path, project: Path) -> Draft:
             draft = draft_study(Holdings(files), folder)
         except InputError as error:
             raise InputError("\n".join(problems) or str(error)) from None
-    draft.remarks = [*unpacked, *problems, *draft.remarks]
-    return draft
+        draft.remarks = [*unpacked, *problems, *draft.remarks]
+        return draft, propose(draft)
 
 
 def initialise(folder: Path, project: Path, extra: Sequence[Path] = ()) -> str:
@@ -96,17 +109,21 @@ def initialise(folder: Path, project: Path, extra: Sequence[Path] = ()) -> str:
         files = candidates(folder) if folder.is_dir() else [folder]
         present = {path.resolve() for path in files}
         files += [path for path in extra if path.resolve() not in present]
-        draft = _drafted(files, folder, project)
+        draft, proposal = _drafted(files, folder, project)
         write_table(draft.sheet, project / SHEET, empty="")
-        write_text(_config_text(draft), project / CONFIG)
+        write_text(_config_text(draft, proposal), project / CONFIG)
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}.") from None
-    steps = [*draft.to_do, "Run `probewise run` here."]
+    steps = [*proposal.to_do, *draft.to_do, "Run `probewise run` here."]
     return "\n".join(
         [
             f"Found {draft.found}.",
             *draft.remarks,
-            f"Wrote {CONFIG} and {SHEET}. What is left to do:",
+            f"Wrote {CONFIG} and {SHEET}.",
+            "",
+            *proposal.summary,
+            "",
+            "What is left to do:",
             *(f"  {number}. {step}" for number, step in enumerate(steps, 1)),
         ]
     )

@@ -1,30 +1,24 @@
-"""What a GEO file or an SDRF says about the drafted samples, and what is left to say."""
+"""What a GEO file or an SDRF says about the drafted samples."""
 
 import re
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
+from probewise.cli.draft.joining import Arrays, Columns, taken
 from probewise.core.text import key
 from probewise.design.units import distinct_units, units_of, with_units
 from probewise.errors import InputError, listed
 from probewise.formats.geo.series_matrix import describe_geo
-from probewise.formats.tables.identifiers import sample_name, trait_name
+from probewise.formats.tables.identifiers import trait_name
 from probewise.formats.tables.sheet import read_sheet
 from probewise.stages.inputs.finders.finder import Draft, Holdings
 from probewise.stages.inputs.finders.matrix_files import GEO_ROLES
-
-Columns = dict[str, list[str]]
+from probewise.stages.inputs.references import is_pool
 
 _CIRCUMSTANCE = re.compile(
     r"(parametervalue|comment)\[.*|sourcename|materialtype|provider|performer|date|arraydesignref"
-)
-_FILL_GROUP = "In config/samples.tsv, fill in the column `group` with each array's condition."
-_FILL_DYES = (
-    "In config/samples.tsv, fill in the columns `cy3` and `cy5` with the condition that each dye "
-    "labels on each array."
 )
 
 
@@ -76,22 +70,6 @@ def _groups(cells: list[str]) -> bool:
     return 1 < len(set(cells)) < len(cells) and not any("://" in cell for cell in cells)
 
 
-def _keys(names: list[str]) -> Iterator[str]:
-    for name in filter(None, names):
-        yield from re.findall(r"(?<![a-z0-9])gsm\d+", Path(name).name.lower())[:1]
-        yield key(sample_name(name) if re.search(r"(?i)\.(cel|gpr|txt|gz)$", name) else name)
-
-
-def _rows(draft: Draft, described: Described) -> list[int | None]:
-    """Join by accession, file name or title: by the first that means one sample alone."""
-    keys = [set(_keys(names)) for names in described.names]
-    counts = Counter(name for own in keys for name in own)
-    row = {name: place for place, own in enumerate(keys) for name in own if counts[name] == 1}
-    samples = draft.sheet["sample"]
-    own = zip(draft.sheet.get("file", samples), samples, strict=True)
-    return [next((row[k] for k in _keys(list(names)) if k in row), None) for names in own]
-
-
 def describe_samples(draft: Draft, files: Holdings) -> None:
     """Add titles and characteristics to the sheet, from the file that knows most samples."""
     if any(
@@ -106,19 +84,15 @@ def describe_samples(draft: Draft, files: Holdings) -> None:
             draft.remarks.append(str(error))
     if not sources:
         return
-    joins = [(source, _rows(draft, source)) for source in sources]
+    arrays = Arrays(draft.sheet)
+    joins = [(source, arrays.join(source.names)) for source in sources]
     best, rows = min(joins, key=lambda join: join[1].count(None))
-    absent = [s for s, row in zip(draft.sheet["sample"], rows, strict=True) if row is None]
+    absent = arrays.without_row(rows)
     if len(absent) == len(rows):
         draft.remarks.append(f"{best.path.name} describes samples, but none by the arrays' names.")
         return
     for name, cells in best.columns.items():
-        taken = ["" if row is None else cells[row] for row in rows]
-        fits = name in draft.sheet or name not in ("cy3", "cy5") or "path" in draft.source
-        if fits and any(taken) and not any(draft.sheet.get(name, [])):
-            draft.sheet[name] = taken
-    if "cy3" in draft.sheet and not any(draft.sheet.get("group", [])):
-        draft.sheet.pop("group", None)
+        add_column(draft, name, taken(cells, rows))
     draft.also_used.append(best.path)
     draft.remarks.append(
         f"The samples' descriptions are from {best.path.name}."
@@ -126,18 +100,36 @@ def describe_samples(draft: Draft, files: Holdings) -> None:
     )
 
 
-def what_to_fill(sheet: Columns) -> str:
-    if "cy3" in sheet:
-        check = "In config/samples.tsv, check that `cy3` and `cy5` hold each dye's condition."
-        return check if all(sheet["cy3"]) else _FILL_DYES
-    count = len(sheet["sample"])
-    factors = [
-        name for name, cells in sheet.items() if all(cells) and 1 < len(set(cells)) <= count / 2
+def dyes_from_geo(draft: Draft, files: Holdings) -> None:
+    """Name the targets after GEO's sources, if these repeat and differ in more than the reference.
+
+    A matrix of ratios gets them only for two targets with dye swaps, which no formula describes.
+    """
+    sheet, is_matrix = draft.sheet, draft.source["format"] == "geo"
+    used = (draft.source.get("path"), *map(str, draft.also_used))
+    paths = [path for path in files.paths(*GEO_ROLES) if str(path) in used]
+    if not paths or any(sheet.get("cy3", [])) or not (is_matrix or "cy3" in sheet):
+        return
+    described = describe_geo(paths[0]).describe_arrays(sheet.get("accession", sheet["sample"]))
+    if not all(array.cy5_channel and all(array.sources) for array in described):
+        return
+    pairs = [
+        (own.sources[2 - own.cy5_channel], own.sources[own.cy5_channel - 1]) for own in described
     ]
-    if "group" in factors:
-        return "In config/samples.tsv, check that the column `group` holds each array's condition."
-    choices = ", ".join(f"~ {name}" for name in factors)
-    return (
-        _FILL_GROUP
-        + f" Or set design.formula in config/config.yaml to one of: {choices}." * bool(factors)
-    )
+    counts = Counter(target for pair in pairs for target in pair)
+    is_telling = min(counts.values()) > 1 and sum(not is_pool(target) for target in counts) > 1
+    if is_matrix:
+        is_telling &= len(counts) == len(set(pairs)) == 2 and not any(sheet["group"])
+    if is_telling and not draft.disputed:
+        sheet["cy3"], sheet["cy5"] = map(list, zip(*pairs, strict=True))
+        draft.remarks.append(f"`cy3` and `cy5` are the channels' sources in {paths[0].name}.")
+
+
+def add_column(draft: Draft, name: str, cells: list[str]) -> bool:
+    """Fill a column that is absent or empty. Only ratios and two-colour scans can have dyes."""
+    takes_dyes = "cy3" in draft.sheet or draft.source["format"] in ("matrix", "geo")
+    if name in ("cy3", "cy5") and not takes_dyes:
+        return False
+    if any(cells) and not any(draft.sheet.get(name, [])):
+        draft.sheet[name] = cells
+    return True

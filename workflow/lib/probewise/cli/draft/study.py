@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from probewise.cli.draft.annotation import choose_annotation
+from probewise.cli.draft.own_tables import use_own_tables
 from probewise.cli.draft.raw_files import identify_raw_files, other_exports
-from probewise.cli.draft.samples import describe_samples, what_to_fill
+from probewise.cli.draft.samples import describe_samples, dyes_from_geo
 from probewise.errors import InputError, listed, raise_all
 from probewise.stages.inputs import FINDERS
 from probewise.stages.inputs.finders.finder import Draft, Holdings, Rank
@@ -13,10 +14,13 @@ from probewise.stages.inputs.finders.finder import Draft, Holdings, Rank
 def draft_study(files: Holdings, folder: Path) -> Draft:
     draft = _best_draft(files, folder)
     describe_samples(draft, files)
+    use_own_tables(draft, files, folder)
+    dyes_from_geo(draft, files)
+    if "cy3" in draft.sheet and not any(draft.sheet.get("group", [])):
+        draft.sheet.pop("group", None)
     identify_raw_files(draft, files)
     choose_annotation(draft, files)
     draft.remarks += other_exports(files)
-    draft.to_do.insert(0, what_to_fill(draft.sheet))
     named = (*draft.source.values(), *draft.settings.values(), *draft.also_used)
     used = {*draft.sheet.get("file", []), *map(str, named)}
     if unused := [file.path.name for file in files.files if str(file.path) not in used]:

@@ -7,6 +7,7 @@ from probewise.core.text import key
 from probewise.formats.annotation.origin import Origin
 from probewise.formats.assays import stated_assay
 from probewise.formats.descriptions import Description, cy5_channel
+from probewise.formats.geo.characteristics import is_packed, tagged_values
 from probewise.formats.tables.identifiers import trait_name
 
 _SETTING_APART = {
@@ -34,10 +35,11 @@ class SampleLines:
         rows: dict[str, dict[str, str]] = {sample: {"sample": sample} for sample in order + samples}
         for label, cells in self.metadata:
             for sample, cell in zip(order, cells, strict=False):
-                if cell and (named := _column(label, cell)):
+                for name, value in _columns(label, cell):
                     # Lines are ragged: a characteristic may stand on any of them, or on several.
-                    before = rows[sample].get(named[0])
-                    rows[sample][named[0]] = f"{before}; {named[1]}" if before else named[1]
+                    before = rows[sample].get(name)
+                    is_new = before and before != value
+                    rows[sample][name] = f"{before}; {value}" if is_new else value
         names = dict.fromkeys(name for row in rows.values() for name in row)
         columns = {name: [rows[sample].get(name, "") for sample in samples] for name in names}
         for name, label in _SETTING_APART.items():
@@ -110,12 +112,14 @@ class SampleLines:
         return [describe(sample) for sample in samples]
 
 
-def _column(label: str, cell: str) -> tuple[str, str] | None:
-    found = re.fullmatch(r"!Sample_(title|source_name|characteristics)(_ch\d)?", label)
-    if found is None:
-        return None
-    name, value = found[1].removesuffix("_name"), cell
-    if name == "characteristics" and ":" in cell:
-        name, _, value = cell.partition(":")
-        name = trait_name(name, "geo")
-    return name + ("" if found[2] in (None, "_ch1") else found[2]), value.strip()
+def _columns(label: str, cell: str) -> list[tuple[str, str]]:
+    """Return the columns of a sheet that a cell fills, each with its value."""
+    found = re.fullmatch(r"!Sample_(title|source_name|characteristics|description)(_ch\d)?", label)
+    if found is None or not cell:
+        return []
+    kind, channel = found[1].removesuffix("_name"), "" if found[2] in (None, "_ch1") else found[2]
+    named = [(kind, cell.strip())] if kind in ("title", "source") else []
+    # Series from before GEO had characteristics pack them into the source or the description.
+    if kind == "characteristics" or (kind != "title" and is_packed(cell)):
+        named += [(trait_name(tag, "geo"), value) for tag, value in tagged_values(cell)]
+    return [(name + channel, value) for name, value in named]

@@ -20,7 +20,8 @@ _ROLES = {
     "cy3": ("cy3",),
     "cy5": ("cy5",),
 }
-
+EXPECTED = ("group", *NODES, *(name for names in _ROLES.values() for name in names))
+"""The names by which a sheet's header is found."""
 
 _NOT_IN_SDRF = {key(n) for names in _ROLES.values() for n in names} - {
     "samplename",
@@ -33,8 +34,7 @@ def read_sheet(path: Source, in_matrix: Callable[[], Collection[str]] = tuple) -
 
     An SDRF has several columns of names, among which the headers `in_matrix` decide.
     """
-    expected = ["group", *NODES, *(name for names in _ROLES.values() for name in names)]
-    table = _without_comments(read_table(path, expected, ragged=True))
+    table = without_comments(read_table(path, EXPECTED, ragged=True))
     keys = [key(name) for name in table.header]
     # A sheet that was made from an SDRF may keep its columns beside the usual ones.
     has_roles = bool(_NOT_IN_SDRF & set(keys))
@@ -58,7 +58,7 @@ def read_sheet(path: Source, in_matrix: Callable[[], Collection[str]] = tuple) -
     return Sheet(str(path), columns, table.lines.tolist())
 
 
-def _without_comments(table: Table) -> Table:
+def without_comments(table: Table) -> Table:
     commented = np.array([bool(re.match(r"#(?!\d)", cell)) for cell in table.text(0)], dtype=bool)
     if commented.any():
         lines = ", ".join(map(str, table.lines[commented]))

@@ -6,6 +6,8 @@ import io
 import re
 import zipfile
 from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from probewise.core import notes
 from probewise.core.text import key
@@ -13,6 +15,9 @@ from probewise.errors import InputError, listed
 from probewise.formats.files.source import Source, size_limit, too_large
 from probewise.formats.tables.dialect import filled
 from probewise.formats.tables.numbers import is_number
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineWorkbook
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_CELLS = 40_000_000
@@ -24,35 +29,58 @@ _HEADER_WITHIN = 400
 Rows = list[list[str]]
 
 
-def workbook_text(data: bytes, path: Source, expected: Collection[str] = ()) -> bytes:
-    """Return the first visible sheet that holds anything but a cover page."""
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+@contextmanager
+def _opened(data: bytes, path: Source) -> Iterator["CalamineWorkbook"]:
+    from python_calamine import CalamineWorkbook
 
     if data.startswith(OLD_EXCEL):
         raise InputError(f"{path}: is an old or encrypted Excel file. Save it as .xlsx or as text.")
     try:
         _check_size(data, path)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        hidden = [s.name for s in book.sheets_metadata if s.visible != SheetVisibleEnum.Visible]
-        visible = [name for name in book.sheet_names if name not in hidden]
-
-        def sheets(names: list[str]) -> Iterator[tuple[str, Rows]]:
-            for sheet in map(book.get_sheet_by_name, names):
-                if sheet.height:
-                    cells = sheet.to_python(skip_empty_area=False)
-                    yield sheet.name, [list(map(_cell, row)) for row in cells]
-
-        wanted = set(map(key, expected))
-        name, rows = _table(sheets(visible), wanted) or _table(sheets(hidden), wanted) or ("", [])
+        yield CalamineWorkbook.from_filelike(io.BytesIO(data))
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A panic in the Rust reader is not an Exception.
         raise InputError(f"{path}: is not a readable .xlsx workbook ({error}).") from None
+
+
+def _sheets(book: "CalamineWorkbook", visible: bool) -> Iterator[tuple[str, Rows]]:
+    """Yield the visible sheets that hold anything, or the hidden ones."""
+    names = [name for name in book.sheet_names if (name in _hidden(book)) != visible]
+    for sheet in map(book.get_sheet_by_name, names):
+        if sheet.height:
+            cells = sheet.to_python(skip_empty_area=False)
+            yield sheet.name, [list(map(_cell, row)) for row in cells]
+
+
+def _hidden(book: "CalamineWorkbook") -> list[str]:
+    from python_calamine import SheetVisibleEnum
+
+    return [s.name for s in book.sheets_metadata if s.visible != SheetVisibleEnum.Visible]
+
+
+def sheet_texts(data: bytes, path: Source) -> dict[str, bytes]:
+    """Return every visible sheet, by its name."""
+    with _opened(data, path) as book:
+        return {name: _text(rows) for name, rows in _sheets(book, visible=True)}
+
+
+def workbook_text(data: bytes, path: Source, expected: Collection[str] = ()) -> bytes:
+    """Return the first visible sheet that holds anything but a cover page."""
+    wanted = set(map(key, expected))
+    with _opened(data, path) as book:
+        hidden = _hidden(book)
+        tables = (_table(_sheets(book, visible), wanted) for visible in (True, False))
+        name, rows = next(filter(None, tables), ("", []))
     if name in hidden:
         notes.warn(f'{path}: its visible sheets are empty, so the hidden "{name}" was read.')
     elif name and len(book.sheet_names) > 1:
         passed = f" Hidden, and passed over: {listed(hidden)}." if hidden else ""
         notes.tell(f'{path}: of several sheets, "{name}" was read.{passed}')
+    return _text(rows)
+
+
+def _text(rows: Rows) -> bytes:
     text = io.StringIO()
     csv.writer(text, delimiter="\t", lineterminator="\n").writerows(rows)
     return text.getvalue().encode()

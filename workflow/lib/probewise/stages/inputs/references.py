@@ -21,6 +21,11 @@ def has_name_like(target: str, pattern: str) -> bool:
     return bool(re.search(pattern, re.sub(r"[\W_\d]+", " ", target.lower())))
 
 
+def is_pool(target: str) -> bool:
+    """Say whether a target is called a reference or a pool, and so is no condition."""
+    return any(has_name_like(target, pattern) for pattern in REFERENCE_NAMES[:2])
+
+
 def _reference_channels(described: list[Description]) -> list[int]:
     """Return each array's channel, 1 or 2, that holds the reference; nothing if that is unclear."""
     if not all(all(d.contents) for d in described):

@@ -20,6 +20,7 @@ from probewise.formats.tables.identifiers import made_unique, sample_name
 from probewise.formats.tables.table import read_text
 from probewise.formats.tables.workbook import ZIP
 
+CONFIG, SHEET = "config/config.yaml", "config/samples.tsv"
 _HEAD = 1 << 20
 
 
@@ -98,6 +99,10 @@ class Draft:
     settings: dict[str, Any] = field(default_factory=dict)
     """The config's other keys."""
     origin: Origin = field(default_factory=Origin)
+    own_columns: list[str] = field(default_factory=list)
+    """The sheet's columns that come from the study's own sample table."""
+    disputed: list[str] = field(default_factory=list)
+    """Those among them on which two such tables disagree."""
 
     def warn(self, text: str) -> None:
         """Add a warning, if there is one."""

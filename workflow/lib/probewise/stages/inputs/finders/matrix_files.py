@@ -85,7 +85,7 @@ def _geo(name: str, path: Path, title: str) -> Draft:
     if {1, 2} <= {array.cy5_channel for array in described}:
         draft.to_do.append(
             "The series has dye swaps. In config/config.yaml, set input.ratios to cy5_over_cy3 or "
-            "test_over_reference; for the former, give the sheet the columns `cy3` and `cy5`."
+            "test_over_reference; the former needs the columns `cy3` and `cy5` in the sheet."
         )
     elif warning := reversed_signs(described):
         draft.to_do.append(f"Check the ratios: {warning}")
