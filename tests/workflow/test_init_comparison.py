@@ -195,10 +195,10 @@ TISSUES = ["tissue: tumour"] * 4 + ["tissue: normal"] * 4
 @pytest.mark.parametrize(
     ("titles", "subjects", "formula", "block", "told"),
     [
-        (None, "1 2 3 4 4 3 2 1", "~ patient_id + group", None, "Pairs: 4 pairs"),
-        (None, "1 2 3 4 1 2 3 5", "~ group", "patient_id", "Pairs: 3 pairs"),
+        (None, "1 2 3 4 4 3 2 1", "~ patient_id + group", None, "There are 4 pairs"),
+        (None, "1 2 3 4 1 2 3 5", "~ group", "patient_id", "There are 3 pairs"),
         (None, "1 1 2 2 3 3 4 4", "~ group", "patient_id", "random block"),
-        ("Patient {} {}", None, "~ pair + group", None, "Pairs: 4 pairs"),
+        ("Patient {} {}", None, "~ pair + group", None, "There are 4 pairs"),
         ("{}0{}", None, "~ group", None, "There may be 4 pairs"),
         ("{1} rep {0}", None, "~ group", None, ""),
         ("{1}_{0}", None, "~ group", None, ""),

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from probewise.cli.draft.joining import Arrays, Columns
 from probewise.cli.draft.samples import add_column
-from probewise.cli.draft.table_match import Match, match_table, tables_in
+from probewise.cli.draft.table_match import Match, OtherSamplesError, match_table, tables_in
 from probewise.design.blocks import ANSWERS
 from probewise.errors import InputError, counted, listed
 from probewise.formats.tables.cls import is_cls, read_cls
@@ -26,19 +26,22 @@ _MATRIX_ROLES = ("table", "gct", "magetab", "transposed")
 def use_own_tables(draft: Draft, files: Holdings, folder: Path) -> None:
     """Fill the sheet from the tables that fit the arrays best, and say what became of others."""
     # A matrix that was named alone may have its table beside it.
-    beside = (
-        [path for path in sorted(folder.parent.glob("[!.~]*")) if path.is_file()]
-        if folder.is_file()
-        else []
-    )
-    arrays, matches = Arrays(draft.sheet), []
+    beside = sorted(filter(Path.is_file, folder.parent.glob("[!.~]*"))) if folder.is_file() else []
+    arrays = Arrays(draft.sheet)
+    matches: list[Match] = []
+    refusals: list[InputError] = []
     for path in _candidates(draft, [*files.paths("", "annotation", "symbols", "table"), *beside]):
         try:
             matches += _matches(Peek(path), draft, arrays)
         except InputError as error:
-            draft.remarks.append(f"{error} It is not used.")
+            refusals.append(error)
     matrices = [*files.paths(*_MATRIX_ROLES), *(p for p in beside if p.suffix == folder.suffix)]
     best = _best(_of_this_study(matches, matrices, draft), draft)
+    draft.remarks += [
+        f"{error} It is not used."
+        for error in refusals
+        if not (best and isinstance(error, OtherSamplesError))
+    ]
     for match in best:
         _tell(match, draft)
     if best and (absent := arrays.without_row(*(match.rows for match in best))):
@@ -46,7 +49,11 @@ def use_own_tables(draft: Draft, files: Holdings, folder: Path) -> None:
             f"only {arrays.count - len(absent)} of the {arrays.count} arrays are in "
             f"{_titles(best)}. It lacks {listed(absent, 5)}."
         )
-    for name, cells in _merged(best, draft).items():
+    _fill(draft, _merged(best, draft))
+
+
+def _fill(draft: Draft, columns: Columns) -> None:
+    for name, cells in columns.items():
         # What the study's author tabulated outranks a repository's column of the same name.
         if any(before := draft.sheet.get(name, [])) and before != cells:
             draft.sheet |= {name: cells, f"{name}_deposited": before}
@@ -163,15 +170,12 @@ def _merged(matches: list[Match], draft: Draft) -> Columns:
     disputed: dict[tuple[str, str], list[str]] = {}
     for first, second in combinations(matches, 2):
         for (name, cells), (other, rival) in product(first.columns.items(), second.columns.items()):
-            is_same_thing = name == other or (
-                name not in second.columns
-                and other not in first.columns
-                and _have_same_levels(cells, rival)
-            )
+            are_alone = name not in second.columns and other not in first.columns
+            is_same_thing = name == other or (are_alone and _have_same_levels(cells, rival))
             if is_same_thing and not _agree(cells, rival):
                 disputed |= {(name, first.title): cells, (other, second.title): rival}
                 draft.warn(
-                    f"{_titles([first, second])} disagree about `{name}`. The sheet has both versions."
+                    f"{_titles([first, second])} disagree about `{name}`. The sheet has both."
                 )
     merged = {trait_name(" ".join(names), "table"): cells for names, cells in disputed.items()}
     draft.disputed += merged

@@ -32,6 +32,10 @@ _DECIMAL = re.compile(r"-?\d+\.\d+")
 _DYES = {"cy3": r"cy ?3|cyanine ?3|green", "cy5": r"cy ?5|cyanine ?5|red"}
 
 
+class OtherSamplesError(InputError):
+    """A table is headed like a sample sheet, but names none of the arrays."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Match:
     path: Path
@@ -81,8 +85,8 @@ def match_table(path: Path, title: str, lines: list[list[str]], arrays: Arrays) 
     cells = map(list, zip(*distinct, strict=True))
     columns = dict(zip(made_unique(labels(header)), cells, strict=False))
     if not (naming := _naming_column(_with_positions(columns), arrays, title)):
-        if names := next((c for n, c in columns.items() if _HEADS_A_SHEET.fullmatch(key(n))), []):
-            raise InputError(
+        for names in (cells for n, cells in columns.items() if _HEADS_A_SHEET.fullmatch(key(n))):
+            raise OtherSamplesError(
                 f"{title} looks like a sample table, but has {listed(names, 2)} where the arrays "
                 f"are {listed(arrays.names, 2)}."
             )

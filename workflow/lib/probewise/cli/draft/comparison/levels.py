@@ -21,7 +21,8 @@ _LIKELY_CONTROL = (
     r"normoxi[ac]|lean|negative|neg|con|cont|nc|hc|nt|ev|vector|ref|reference|none|false"
 )
 _NO_CONTROL = re.compile(
-    rf"\b(?:{_NOT}|positive |pos |poor |ab ?|sub ?)(?:{_CONTROL})\b|\bnormal (?:like|karyotype)|\btriple negative"
+    rf"\b(?:{_NOT}|positive |pos |poor |ab ?|sub ?)(?:{_CONTROL})\b|"
+    r"\bnormal (?:like|karyotype)|\btriple negative"
 )
 _ALTERED = r"ko|knock ?(?:out|down)|kd|mut(?:ant)?|null|- -|treated|tumou?r|cancer|patients?|case"
 _MILD = r"stable|superficial|sensitive|primary|low|early|young|good|c 57 bl|balb"

@@ -61,7 +61,7 @@ def find_subjects(sheet: dict[str, list[str]], groups: list[str]) -> Subjects | 
 
 
 def _options(sheet: dict[str, list[str]]) -> Iterator[tuple[str, str, list[str], bool]]:
-    """Yield a column's name, where its cells are from, the cells, and if they are called subjects."""
+    """Yield each column's name, origin and cells, and whether they are called subjects."""
     for name, cells in sheet.items():
         if names_subjects(name) and not {c.lower() for c in cells} <= ANSWERS:
             yield name, f"the column `{name}`", known(cells), True

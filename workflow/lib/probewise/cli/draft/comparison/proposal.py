@@ -68,8 +68,10 @@ def _one_channel(draft: Draft, proposal: Proposal) -> None:
     if factors[0].name != "group" or "group" not in draft.own_columns:
         proposal.to_do.append(
             f"In {SHEET}, check that the column `group` holds each array's condition."
-            + f" For another question, set design.formula and the contrasts in {CONFIG}; the "
-            f"sheet allows: {offers}." * bool(offers)
+        )
+    if offers:
+        proposal.summary.append(
+            f"For another question, edit design.formula and contrasts. The sheet has {offers}."
         )
 
 
@@ -136,15 +138,15 @@ def _add_subjects(sheet: dict[str, list[str]], proposal: Proposal) -> None:
     first = next(cell for cell in subjects.cells if cell and subjects.cells.count(cell) > 1)
     names = sheet.get("title", sheet["sample"])
     example = [name for name, cell in zip(names, subjects.cells, strict=True) if cell == first]
-    is_two = max(Counter(filter(None, subjects.cells)).values()) == 2
+    noun = "pair" if max(Counter(filter(None, subjects.cells)).values()) == 2 else "set"
     finding = (
-        f"{counted(subjects.shared, 'pair' if is_two else 'set')} of arrays that share a subject, "
+        f"{counted(subjects.shared, noun)} of arrays that share a subject, "
         f"by {subjects.origin}, such as {listed(example, 3)}"
     )
     if subjects.are_sure and not _problem(sheet, Proposal(formula=formula, block=block)):
         proposal.formula, proposal.block = formula, block
         use = f"`{column}` is a random block" if block else f"the design is {formula}"
-        proposal.summary.append(f"Pairs: {finding}. So {use}.")
+        proposal.summary.append(f"There are {finding}. So {use}.")
     else:
         proposal.to_do.append(
             f"There may be {finding}. If so, set {setting} in {CONFIG}; the sheet has that column."

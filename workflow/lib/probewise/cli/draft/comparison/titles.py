@@ -19,7 +19,9 @@ _AMOUNT = re.compile(
     rf"\d+(?:\.\d+)? ?(?:h|hrs?|hours?|hpi|dpi|min|d|days?|wks?|weeks?|[unµμ]m|[munµμ]g|gy|%){_END})"
 )
 _ACCESSION = re.compile(r"(?i)^gsm\d+[ _.-]*")
-_WORD = re.compile(rf"(?:{_AMOUNT.pattern}|[^\s_,;:()\[\].-]|(?<=\d)\.(?=\d)|-(?![^\W_]))+")
+_IN_WORD = r"[^\s_,;:()\[\].-]|(?<=\d)\.(?=\d)|-(?![^\W_])"
+"""No punctuation, except a decimal point or a sign."""
+_WORD = re.compile(rf"(?:{_AMOUNT.pattern}|{_IN_WORD})+")
 
 
 def _subject(title: str) -> re.Match[str] | None:
