@@ -8,6 +8,7 @@ from probewise.cli.draft.comparison.levels import reference_of, typos
 from probewise.cli.draft.comparison.titles import groups_in
 from probewise.formats.geo.characteristics import tagged_values
 from support import scanner_files as scanners
+from support import table_files as files
 from support.drafting import drafted, matrix, planned, table, values
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -187,6 +188,15 @@ def test_two_crossed_factors_are_tested_one_at_a_time():
         "KO, LPS against KO, PBS",
         "WT, LPS against WT, PBS",
     }
+
+
+def test_the_factor_that_an_sdrf_declares_is_the_question():
+    sdrf = files.sdrf(
+        ("Source Name", "uvwxyz"),
+        ("Characteristics[disease]", ["normal", "asthma"] * 3),
+        ("Factor Value[sex]", "MMMFFF"),
+    )
+    assert drafted({"m": matrix(list("uvwxyz")), "s": sdrf})[0]["group"] == list("MMMFFF")
 
 
 TISSUES = ["tissue: tumour"] * 4 + ["tissue: normal"] * 4

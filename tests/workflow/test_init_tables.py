@@ -116,7 +116,7 @@ def two_colours(count=4):
         (("Cy3", "Cy5"), "mu wt mu wt", "wt mu wt mu", ["mu_vs_wt"]),
         (("experiment Cy3", "experiment Cy5"), "Ref Ref Ref Ref", "ko ko wt wt", ["ko_vs_wt"]),
         (("green", "red"), "a wt b wt", "wt a wt b", ["a_vs_wt", "b_vs_wt"]),
-        (("Cy3", "Cy5"), "liver pool liver pool", "pool liver pool liver", ["liver_vs_pool"]),
+        (("Cy3", "Cy5"), "wt pool wt pool", "pool wt pool wt", ["wt_vs_pool"]),
     ],
 )
 def test_two_colours_with_a_targets_file_need_no_edit(headers, cy3, cy5, contrasts):
@@ -206,6 +206,11 @@ def test_a_cls_that_programs_read_in_two_ways_gets_a_warning():
     sheet, printed = drafted(MATRIX | {"about": "6 2 1\n# normal tumour\n1 0 1 0 0 1\n"})
     assert sheet["group"] == GROUPS
     assert 'GSEA would read it as "normal"' in printed
+
+
+def test_a_long_cls_is_not_taken_for_a_matrix_with_samples_in_rows():
+    content = {"m": matrix([f"s{n}" for n in range(400)]), "c": "400 2 1\n# a b\n" + "0\t1\t" * 200}
+    assert drafted(content)[0]["group"] == ["a", "b"] * 200
 
 
 def test_a_cls_is_not_laid_over_files_in_the_order_of_their_names():

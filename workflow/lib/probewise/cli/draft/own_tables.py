@@ -20,6 +20,8 @@ _LARGEST = 5_000_000
 """Bytes. A larger file is no sample table, and is not read."""
 _MATRIX_TO_TABLE = 10
 """A matrix is at least this many times the size of its sample table."""
+_TABLE_ROLES = ("", "cls", "table", "annotation", "symbols")
+"""What a sample table may have been taken for, by its content alone."""
 _MATRIX_ROLES = ("table", "gct", "magetab", "transposed")
 
 
@@ -30,7 +32,7 @@ def use_own_tables(draft: Draft, files: Holdings, folder: Path) -> None:
     arrays = Arrays(draft.sheet)
     matches: list[Match] = []
     refusals: list[InputError] = []
-    for path in _candidates(draft, [*files.paths("", "annotation", "symbols", "table"), *beside]):
+    for path in _candidates(draft, [*files.paths(*_TABLE_ROLES), *beside]):
         try:
             matches += _matches(Peek(path), draft, arrays)
         except InputError as error:

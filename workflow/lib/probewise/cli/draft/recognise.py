@@ -11,6 +11,7 @@ from probewise.formats.annotation.feature_table import KEYS
 from probewise.formats.annotation.symbols import is_gene_id_header, is_symbol_header, names_genes
 from probewise.formats.files import archive
 from probewise.formats.matrices.transposed import samples_seem_rows
+from probewise.formats.tables.cls import is_cls
 from probewise.formats.tables.identifiers import is_id_header
 from probewise.formats.tables.sdrf import is_sdrf
 from probewise.formats.tables.table import Table, parse_table, read_text
@@ -73,6 +74,8 @@ def _by_content(file: Peek) -> Found:
         return Found(path, "archive")
     if not (text := file.text):
         return Found(path, "")
+    if is_cls(text):
+        return Found(path, "cls")
     if file.shows(_PLATFORM) and not file.shows(r"(?m)^#(id_ref|value) *="):
         return Found(path, "annotation")
     table = None

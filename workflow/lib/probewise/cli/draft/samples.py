@@ -30,6 +30,8 @@ class Described:
     names: list[list[str]]
     """For each sample, all that it goes by: accession, files, title."""
     columns: Columns
+    factors: tuple[str, ...] = ()
+    """The columns that it declares as the experiment's factors."""
 
 
 def _from_geo(path: Path) -> Described:
@@ -48,6 +50,7 @@ def _from_sdrf(path: Path) -> Described:
     traits = [name for name in sheet if key(name).startswith("characteristics[")]
     traits += [name for name in sheet if key(name).startswith("factorvalue[")]
     circumstances = [n for n in sheet if _CIRCUMSTANCE.fullmatch(key(n)) and _groups(sheet[n])]
+    factors = []
     for name in (*traits, *circumstances):
         cells, units = sheet[name], units_of(name, sheet)
         if len(distinct_units(cells, units)) > 1:
@@ -60,9 +63,11 @@ def _from_sdrf(path: Path) -> Described:
             else:
                 own = trait_name(name, "sdrf")
         columns[own] = cells
+        factors += [own] * key(name).startswith("factorvalue[")
         if any(units):
             columns[f"{own}_unit"] = units
-    return Described(path, [list(row) for row in zip(*naming, strict=True)], columns)
+    names = [list(row) for row in zip(*naming, strict=True)]
+    return Described(path=path, names=names, columns=columns, factors=tuple(factors))
 
 
 def _groups(cells: list[str]) -> bool:
@@ -93,6 +98,7 @@ def describe_samples(draft: Draft, files: Holdings) -> None:
         return
     for name, cells in best.columns.items():
         add_column(draft, name, taken(cells, rows))
+    draft.factors += best.factors
     draft.also_used.append(best.path)
     draft.remarks.append(
         f"The samples' descriptions are from {best.path.name}."

@@ -1,7 +1,7 @@
 """The contrasts of a draft: each group or target against its control."""
 
 from probewise.cli.draft.comparison.groups import Factor, levels_of
-from probewise.cli.draft.comparison.levels import control_merits, reference_of
+from probewise.cli.draft.comparison.levels import reference_of
 from probewise.stages.inputs.references import is_pool
 
 Pairs = list[tuple[str, str]]
@@ -50,7 +50,7 @@ def between_targets(cy3: list[str], cy5: list[str]) -> tuple[Pairs, list[str]]:
     if len(others) > 1 and not is_control:
         targets = others
     reference, is_sure = reference_of(targets)
-    if len(pools) == 1 and pools[0] in targets and not any(control_merits(targets).values()):
+    if len(pools) == 1 and pools[0] in targets:
         reference, is_sure = pools[0], True
     pairs = [(target, reference) for target in targets if target != reference]
     return pairs, [reference] * (not is_sure)

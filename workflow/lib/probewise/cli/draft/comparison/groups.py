@@ -24,6 +24,8 @@ _CIRCUMSTANCE = re.compile(
     r"series|molecule|platform|comments?|notes?|qc|quality|outlier|deposited|ch 2|geo type)\b"
 )
 _NAMING = ("sample", "file", "accession", "title")
+_POSSIBLE, _LIKELY, _SURE = 1, 2, 5
+"""Points for a factor. A column that is called the condition outranks any two other signs."""
 _LEAST_KNOWN = 0.8
 """The share of the arrays for which a column must have a value."""
 _MOST_LEVELS = 30
@@ -90,9 +92,10 @@ def _merit(factor: Factor) -> int:
     """Rate a factor by its name, and by whether one of its levels is a control."""
     name = " ".join(words(factor.name))
     if _GROUP.fullmatch(name):
-        return 5
-    by_name = 2 if _CONDITION.search(name) else int(bool(_MAYBE_CONDITION.search(name)) or not name)
-    return by_name + 2 * _has_control(factor)
+        return _SURE
+    is_possible = not name or _MAYBE_CONDITION.search(name)
+    by_name = _LIKELY if _is_condition(factor) else _POSSIBLE if is_possible else 0
+    return by_name + _LIKELY * _has_control(factor)
 
 
 def choose_factors(draft: Draft) -> list[Factor]:
@@ -100,29 +103,31 @@ def choose_factors(draft: Draft) -> list[Factor]:
     sheet = draft.sheet
     if any(groups := known(sheet.get("group", []))):
         return [Factor("group", "the column `group`", groups)]
-    columns = [f for f in factor_columns(sheet) if not is_circumstance(f.name)]
-    columns = [f for f in columns if len(levels_of(f.cells)) > 1]
+    columns = [f for f in factor_columns(sheet) if len(levels_of(f.cells)) > 1]
     own = [factor for factor in columns if factor.name in draft.own_columns]
+    declared = [factor for factor in columns if factor.name in draft.factors]
+    options = [*(f for f in columns if not is_circumstance(f.name)), *_derived(sheet)]
 
     def rank(factor: Factor) -> tuple[int, bool, bool]:
         is_clean = min(Counter(factor.cells).values()) > 1 and all(factor.cells)
-        merit = _merit(factor) + (factor in own)
+        merit = _merit(factor) + _POSSIBLE * (factor in own)
         return merit, is_clean, max(map(len, factor.cells)) <= _LONGEST_LABEL
 
-    ranked = sorted([*columns, *_derived(sheet)], key=rank, reverse=True)
+    ranked = sorted(declared if declared and not own else options, key=rank, reverse=True)
     disputed = [factor for factor in ranked if factor.name in draft.disputed]
     if not ranked or ranked[0] in disputed or any(map(_merit, disputed)):
         return []
     best = ranked[0]
-    if not _merit(best) and len(ranked) > 1:
+    if not (_merit(best) or best in declared or len(ranked) == 1):
         return []
-    crossed = [f for f in ranked if _is_designed(f) and _are_crossed(best, f)]
-    is_open = _is_designed(best) and not _GROUP.fullmatch(" ".join(words(best.name)))
+    designed = [f for f in ranked if all(f.cells) and (f in declared or _is_condition(f))]
+    crossed = [factor for factor in designed if _are_crossed(best, factor)]
+    is_open = best in designed and not _GROUP.fullmatch(" ".join(words(best.name)))
     return [best, *crossed] if is_open and len(crossed) == 1 else [best]
 
 
-def _is_designed(factor: Factor) -> bool:
-    return bool(_CONDITION.search(" ".join(words(factor.name)))) and all(factor.cells)
+def _is_condition(factor: Factor) -> bool:
+    return bool(_CONDITION.search(" ".join(words(factor.name))))
 
 
 def _are_crossed(first: Factor, second: Factor) -> bool:

@@ -29,6 +29,8 @@ _MILD = r"stable|superficial|sensitive|primary|low|early|young|good|c 57 bl|balb
 _TREATED_OF = {"c": {"t"}, "n": {"t", "y", "c"}, "no": {"yes"}, "-": {"+"}, "pre": {"post"}}
 """Words that mean a control only beside their opposite."""
 _ZERO = re.compile(r"0+(?:[.,]0+)?")
+_RIVAL_PREFIXES = ({"si", "sh"}, {"mi", "ma"}, {"mi", "mr"})
+"""Of siRNA and shRNA, micro and macro, miRNA and mRNA."""
 _SHORTEST_TYPO = 5
 """Letters. Shorter words that differ in one are mostly abbreviations, as are ALL and AML."""
 
@@ -89,9 +91,9 @@ def _amounts(levels: list[str]) -> dict[str, float]:
 
 
 def typos(cells: list[str]) -> dict[str, str]:
-    """Return the levels that look like a slip for a commoner one, each with that one."""
+    """Return the levels that look like a slip, each with the control or commoner one it means."""
     counts = Counter(filter(None, cells))
-    levels = sorted(counts, key=lambda level: -counts[level])
+    levels = sorted(counts, key=lambda level: (not _count(_CONTROL, level), -counts[level]))
     split = {level: words(level) for level in levels}
     numbers = {level: re.findall(r"-?\d+(?:[.,]\d+)?", level) for level in levels}
     meant: dict[str, str] = {}
@@ -117,6 +119,6 @@ def _is_slip(first: list[str], second: list[str], is_alone: bool) -> bool:
     if len(long) >= _SHORTEST_TYPO - 1 and len(a) > 1 and a == b[1] + b[0] + b[2:]:
         return True
     # The ends of a word carry meaning, as in atypical, or drugA and drugB.
-    is_inside = 0 < start < len(long) - 1 and not long.startswith(("si", "sh", "mi", "ma"))
+    is_inside = 0 < start < len(long) - 1 and {short[:2], long[:2]} not in _RIVAL_PREFIXES
     is_close = a in (b[1:], a[:1] + b[1:]) and len(long) >= _SHORTEST_TYPO
     return is_close and (is_inside or long == f"{short}s" or (is_alone and long != f"a{short}"))

@@ -119,7 +119,7 @@ def _ask_for_repairs(sheet: dict[str, list[str]], names: list[str], proposal: Pr
         )
     proposal.to_do += [
         f'In {SHEET}, "{slip}" ({counted(counts[slip], "array")}) looks like a typo of "{meant}" '
-        f"({counts[meant]}). If so, correct it in {columns}: as it is, it counts as another level."
+        f"({counts[meant]}). If so, correct it in {columns}; if not, see that it has a contrast."
         for slip, meant in slips.items()
     ]
     return not (empty or slips)

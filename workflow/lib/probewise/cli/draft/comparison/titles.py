@@ -16,7 +16,8 @@ _REPLICATE = re.compile(
 _NUMBERED = re.compile(rf"(?i)([^\W\d_]+){_ID}([a-z]{{0,3}}\d+|(?<=[ _.-])[a-z]{_END})")
 _AMOUNT = re.compile(
     rf"(?i:{_START}(?:day|d|week|wk|hour|time|dose|stage|grade|passage)[ _.-]?\d+(?:\.\d+)?|"
-    rf"\d+(?:\.\d+)? ?(?:h|hrs?|hours?|hpi|dpi|min|d|days?|wks?|weeks?|[unµμ]m|[munµμ]g|gy|%){_END})"
+    rf"\d+(?:\.\d+)? ?(?:h|hrs?|hours?|hpi|dpi|min|d|days?|wks?|weeks?|"
+    rf"[unµμ]m|[munµμ]g|gy|%){_END})"
 )
 _ACCESSION = re.compile(r"(?i)^gsm\d+[ _.-]*")
 _IN_WORD = r"[^\s_,;:()\[\].-]|(?<=\d)\.(?=\d)|-(?![^\W_])"

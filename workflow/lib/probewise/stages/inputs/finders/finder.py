@@ -99,6 +99,8 @@ class Draft:
     settings: dict[str, Any] = field(default_factory=dict)
     """The config's other keys."""
     origin: Origin = field(default_factory=Origin)
+    factors: list[str] = field(default_factory=list)
+    """The sheet's columns that an SDRF declares as the experiment's factors."""
     own_columns: list[str] = field(default_factory=list)
     """The sheet's columns that come from the study's own sample table."""
     disputed: list[str] = field(default_factory=list)
