@@ -149,7 +149,8 @@ def _add_subjects(sheet: dict[str, list[str]], proposal: Proposal) -> None:
         proposal.summary.append(f"There are {finding}. So {use}.")
     else:
         proposal.to_do.append(
-            f"There may be {finding}. If so, set {setting} in {CONFIG}; the sheet has that column."
+            f"There may be {finding}. If so, set {setting} in {CONFIG}. If not, delete the column "
+            f"`{column}` from {SHEET}."
         )
 
 
