@@ -55,7 +55,7 @@ def lint(scripts: list[Path]) -> list[str]:
 
 def main() -> None:
     scripts = scripts_of_page()
-    left_out = sorted(set(TEMPLATES.glob("scripts/*.js")) - set(scripts))
+    left_out = sorted(set(TEMPLATES.glob("scripts/**/*.js")) - set(scripts))
     if problems := [*(f"{path}: is not in study.html" for path in left_out), *lint(scripts)]:
         sys.exit("\n".join(problems))
     print(f"No problems in {len(scripts)} scripts of the report")

@@ -12,6 +12,7 @@ dependencies:
       - matplotlib==3.11.2
       - numpy==2.4.6
       - pandas==2.3.3
+      - pillow==13.0.0
       - pyarrow==26.0.1
       - python-calamine==0.11.0
       - pyyaml==6.0.5

@@ -1,10 +1,14 @@
 """Draw the figures of one contrast."""
 
+from itertools import chain
 from typing import Any
 
+from probewise.models.genes.results import on_lists
+from probewise.models.quality.controls import controls, strongest_genes
 from probewise.models.results import ContrastResults
 from probewise.models.study import Study
-from probewise.report.figures import contrast_figures
+from probewise.report.changed_genes import cluster_changed
+from probewise.report.figures import contrast_figures, heat_maps
 from probewise.report.figures.style import save_figures
 from probewise.stages.job import job
 
@@ -13,5 +17,12 @@ given, made, params = snakemake.input, snakemake.output, snakemake.params
 
 with job(snakemake) as files:
     study, results = files.load(given.study, Study), files.load(given.results, ContrastResults)
-    figures = contrast_figures.draw(study, results, params.design, params.fdr, params.list_log2_fc)
+    design, rule = params.design, (params.fdr, params.list_log2_fc)
+    strongest = strongest_genes(results.leading, controls(study))
+    genes = cluster_changed(study, design.adjustment, strongest, on_lists(results.leading, *rule))
+    figures = chain(
+        contrast_figures.draw(study, results, strongest, design, *rule),
+        heat_maps.clustered(study, design, genes, *rule),
+    )
     files.save(save_figures(figures, made.figures, params.formats, files.claim), made.saved)
+    files.save(genes, made.clustered)

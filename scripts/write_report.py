@@ -11,6 +11,7 @@ from probewise.models.results import ContrastResults, Weights
 from probewise.models.study import Study
 from probewise.models.variance.validation import Validation
 from probewise.models.variance.variance_function import VarianceFunction
+from probewise.report.changed_genes import ClusteredGenes
 from probewise.report.page import study_page
 from probewise.report.provenance import Provenance
 from probewise.report.summary import Findings, StudyFacts, summarize
@@ -49,6 +50,7 @@ with job(snakemake) as files:
         variance=files.load(given.variance, VarianceFunction),
         validation=files.optional("validation", Validation),
         contrasts=results,
+        clustered=files.by_name(contrasts, given.clustered, ClusteredGenes),
         sets=files.optional("sets", MatchedSets),
         set_results=files.by_name(with_sets, given.set_results, SetResults),
         over_representation=files.by_name(with_sets, given.lists, OverRepresentation),

@@ -197,26 +197,6 @@ def test_a_chosen_set_shows_its_genes_and_their_ranks(page, study, first):
     assert first(".genes .count").inner_text() == "1 to 15 of 300"
 
 
-def test_the_heat_map_has_the_top_genes_under_the_sheets_columns(page, study, first):
-    assert first(".heat .column text").all_text_contents() == ["group", BATCH, "age"]
-    press(page, first(".heat select"), "ArrowDown")
-    plates = [
-        text.split(": ")[1]
-        for text in first(".heat .column").first.locator("title").all_text_contents()
-    ]
-    assert len(set(plates[:6])) == len(set(plates[6:])) == 1
-    row = first(".heat .feature:has(text:text-is('G7'))")
-    cells = dict(
-        text.split(", ")[1].split(": ") for text in row.locator("title").all_text_contents()
-    )
-    values = read(study / "results/expression.tsv").loc["g7"]
-    assert {s: float(v) for s, v in cells.items()} == pytest.approx(
-        dict(values - values.mean()), abs=0.006
-    )
-    row.click()
-    assert first(".gene h4").inner_text() == "G7 · g7"
-
-
 def test_the_overlap_counts_each_combination_and_follows_the_controls(page, study, first):
     for fdr in (5, 1e-4):
         first(".fdr").fill(str(fdr))
@@ -240,7 +220,7 @@ def test_the_batch_is_named_and_colours_the_components(page, study):
     assert page.inner_text(".remarks") in found["notices"]
     assert not any(BATCH in text for text in found["warnings"])
     press(page, page.locator(".pca select").first, "ArrowDown", "Tab", "End")
-    assert set(page.locator(".pca .legend span").all_text_contents()) == set(PLATES)
+    assert set(page.locator(".pca .key text").all_text_contents()) == {BATCH, *PLATES}
     fills = [dot.get_attribute("fill") for dot in page.locator(".pca .array").all()]
     assert fills == fills[:2] * 6 != fills[:1] * 12
     assert page.locator(".pca svg text:has-text('PC5')").count() == 1

@@ -61,7 +61,9 @@ def test_the_page_shows_its_answer_every_figure_and_names_as_typed(page, study):
     assert all(sample in page.inner_text("#arrays") for sample in SAMPLES)
     assert set(GENES) <= set(column(page, 1))
     widths = page.evaluate("[...document.images].map((image) => image.naturalWidth)")
-    assert len(widths) == len(list(study.rglob("results/figures/**/*.svg"))) >= 15
+    figures = [path.stem for path in study.rglob("results/figures/**/*.svg")]
+    figures.remove("clustered_heat_map")  # The page draws its own.
+    assert len(widths) == len(figures) >= 15
     assert min(widths) > 0
 
 

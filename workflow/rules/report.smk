@@ -72,6 +72,7 @@ rule draw_contrast:
             subcategory="{contrast}",
         ),
         saved=f"{WORK}/figures/{{contrast}}.npz",
+        clustered=f"{WORK}/clustered/{{contrast}}.npz",
         record=f"{WORK}/records/figures/{{contrast}}.json",
     log:
         f"{LOGS}/draw_contrast/{{contrast}}.log",
@@ -106,6 +107,7 @@ rule write_report:
         results=expand(rules.test_contrast.output.results, contrast=CONTRASTS),
         study_figures=rules.draw_study.output.saved,
         figures=expand(rules.draw_contrast.output.saved, contrast=CONTRASTS),
+        clustered=expand(rules.draw_contrast.output.clustered, contrast=CONTRASTS),
         folders=[
             "results/figures/study",
             *expand("results/figures/contrasts/{contrast}", contrast=CONTRASTS),

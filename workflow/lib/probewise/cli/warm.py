@@ -42,6 +42,7 @@ JOB_MODULES = (
     "probewise.report.figures.array_figures",
     "probewise.report.figures.model_figures",
     "probewise.report.figures.contrast_figures",
+    "scipy.cluster.hierarchy",
     "matplotlib.backends.backend_svg",
     "matplotlib.backends.backend_agg",
     "probewise.report.page",

@@ -26,6 +26,7 @@ from probewise.models.results import ContrastResults, Weights
 from probewise.models.study import Study
 from probewise.models.variance.validation import Validation
 from probewise.models.variance.variance_function import VarianceFunction
+from probewise.report.changed_genes import ClusteredGenes
 from probewise.report.gene_summary import directions, gene_summary
 from probewise.report.poor_arrays import describe_poor
 from probewise.report.set_summary import among_called, moved
@@ -66,6 +67,7 @@ class Findings:
     variance: VarianceFunction
     validation: Validation | None
     contrasts: dict[str, ContrastResults]
+    clustered: dict[str, ClusteredGenes]
     sets: MatchedSets | None
     set_results: dict[str, SetResults]
     """By contrast; empty without gene sets."""

@@ -9,7 +9,12 @@ from probewise.core.arrays import Index, Matrix, Vector, ratio, row_means, sorte
 from probewise.models.linear.least_squares import LinearModel, column_space
 from probewise.models.linear.projection import Projection
 
+MEDIAN = 2
+"""Its place among an array's five quantiles."""
 _MOST_FEATURES, _MOST_COMPONENTS = 5000, 5
+_MOST_CORRELATED = 5_000_000
+"""Values. Beyond them, the correlations come from evenly spaced features."""
+_MOST_PATCHES, _FEWEST_IN_PATCH = 20_000, 4
 
 
 @dataclass(frozen=True)
@@ -38,8 +43,11 @@ class Quality:
     components: Matrix
     explained: Vector
     distances: Matrix
+    correlations: Matrix
     relative: Matrix
     """Arrays x quantiles of relative log expression."""
+    nuse: Matrix | None
+    """Arrays x quantiles of the normalised unscaled standard error, if there are probes."""
     ma: list[MaPlot]
     surfaces: Surfaces | None
     variances: Matrix
@@ -54,7 +62,7 @@ class Quality:
     scan_dates: list[str]
     """One for each array, empty where unknown; none if the files cannot have one."""
     adjusted_for: list[str] = field(default_factory=list)
-    """The terms that were taken out before the components and the distances."""
+    """The terms that were taken out before the components, distances and correlations."""
 
 
 def variable_features(values: Matrix) -> Matrix:
@@ -94,6 +102,24 @@ def distances(centred: Matrix) -> Matrix:
     return np.sqrt(np.maximum(lengths[:, None] + lengths - 2 * products, 0))
 
 
+def correlations(values: Matrix) -> Matrix:
+    """Return Pearson's correlation of each two arrays, over the features that both have."""
+    most = max(_MOST_CORRELATED // values.shape[1], _MOST_FEATURES)
+    usable = np.flatnonzero(~np.isnan(row_means(values)))
+    rows = values[usable[thinned(len(usable), most)]]
+    present = ~np.isnan(rows)
+    rows -= np.nan_to_num(row_means(rows.T))
+    rows[~present] = 0
+    products = rows.T @ rows
+    squares = np.diag(products)[:, None]
+    if not present.all():
+        both = present.astype(float)
+        counts, sums = both.T @ both, rows.T @ both
+        products = products - ratio(sums * sums.T, counts)
+        squares = (rows**2).T @ both - ratio(sums**2, counts)
+    return ratio(products, np.sqrt(np.maximum(squares * squares.T, 0))).clip(-1, 1)
+
+
 def relative_values(values: Matrix) -> Matrix:
     """Return a sample of rows minus their medians: relative log expression."""
     rows = values[thinned(len(values), 20_000)]
@@ -109,10 +135,9 @@ def running_median(x: Vector, y: Vector) -> Matrix:
     return np.array([np.median(run, axis=1) for run in runs if run.size]).reshape(-1, 2).T
 
 
-def residual_images(model: LinearModel, positions: Matrix, arrays: Index) -> Matrix:
-    """Return the mean residual over a grid of patches (arrays x down x across)."""
-    basis, known = column_space(model.design), ~np.isnan(positions).any(axis=1)
-    residuals = np.empty((len(positions), len(arrays)))
+def design_residuals(model: LinearModel, arrays: Index) -> Matrix:
+    """Return every feature's residual on some arrays."""
+    basis, residuals = column_space(model.design), np.empty((len(model.values), len(arrays)))
 
     def fill(rows: slice) -> None:
         values, weights = model.block(rows)
@@ -120,14 +145,21 @@ def residual_images(model: LinearModel, positions: Matrix, arrays: Index) -> Mat
         residuals[rows] = np.where(weights[:, arrays] > 0, left[:, arrays], np.nan)
 
     parallel.each(fill, model.blocks())
+    return residuals
+
+
+def residual_images(residuals: Matrix, positions: Matrix) -> Matrix:
+    """Return the mean residual over a grid of patches (arrays x down x across)."""
+    known = ~np.isnan(positions).any(axis=1)
     offsets = positions[known] - positions[known].min(axis=0)
     extent = np.maximum(offsets.max(axis=0), 1e-9)
     aspect = np.clip(extent[0] / extent[1], 0.1, 10)
-    patches = np.sqrt(min(known.sum() / 4, 6400) * np.array([aspect, 1 / aspect]))
+    count = min(known.sum() / _FEWEST_IN_PATCH, _MOST_PATCHES)
+    patches = np.sqrt(count * np.array([aspect, 1 / aspect]))
     shape = np.clip(patches, 1, [len(np.unique(axis)) for axis in offsets.T]).astype(int)
     across, down = (offsets / extent * (shape - 1e-6)).astype(int).T
     patch, images = down * shape[0] + across, []
     for column in residuals[known].T:
         total = np.bincount(patch, np.nan_to_num(column), shape.prod())
         images.append(ratio(total, np.bincount(patch, ~np.isnan(column), shape.prod())))
-    return np.reshape(images, (len(arrays), shape[1], shape[0]))
+    return np.reshape(images, (len(images), shape[1], shape[0]))

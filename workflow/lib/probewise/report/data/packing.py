@@ -8,7 +8,7 @@ import numpy as np
 from probewise.core.arrays import Index, Matrix, Vector
 from probewise.report.summary import Json
 
-_MISSING = 65535
+_MISSING, _MISSING_BYTE = 65535, 255
 
 
 def _packed(values: Any, kind: str) -> str:
@@ -47,3 +47,11 @@ def quantised(values: Matrix) -> Json:
     step = max(float(np.nanmax(values)) - low, 1e-9) / (_MISSING - 1)
     levels = np.nan_to_num(np.rint((values - low) / step), nan=_MISSING)
     return {"low": low, "step": step, "missing": _MISSING, "levels": _packed(levels, "<u2")}
+
+
+def coarse_rows(values: Matrix) -> Json:
+    """Pack values into a byte each, over their row's range: as fine as a scale of colours."""
+    low = np.nan_to_num(np.fmin.reduce(values, axis=1, initial=np.nan))
+    step = np.fmax(np.fmax.reduce(values, axis=1, initial=np.nan) - low, 1e-9) / (_MISSING_BYTE - 1)
+    levels = np.nan_to_num(np.rint((values - low[:, None]) / step[:, None]), nan=_MISSING_BYTE)
+    return {"low": floats(low), "step": floats(step), "levels": _packed(levels, "u1")}

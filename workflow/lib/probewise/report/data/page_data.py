@@ -4,16 +4,19 @@ import numpy as np
 
 from probewise.formats.output.writing import plain
 from probewise.models.methods.method import Outcome
+from probewise.models.quality.overview import MEDIAN
 from probewise.models.quality.unmodelled import Covariate
 from probewise.report.data import gene_table
+from probewise.report.data.heat_map import heat_map_data, heat_map_features
 from probewise.report.data.set_table import set_data, set_features
-from probewise.report.names import GROUP_COLOURS
+from probewise.report.names import group_colours
 from probewise.report.summary import Findings, Json
 
 
 def page_data(found: Findings) -> Json:
     study, listed = found.study, gene_table.rankings(found.contrasts, found.controls)
-    features = gene_table.carried_features(len(study.features), listed, set_features(found))
+    also = np.union1d(set_features(found), heat_map_features(found))
+    features = gene_table.carried_features(len(study.features), listed, also)
     place = np.zeros(len(study.features), dtype=np.intp)
     place[features] = np.arange(len(features))
     contrasts = [
@@ -36,6 +39,7 @@ def page_data(found: Findings) -> Json:
         **_arrays(found),
         "controls": np.flatnonzero(found.controls[features]).tolist(),
         "contrasts": contrasts,
+        "heat_map": heat_map_data(found, features, gene_table.MOST_VALUES),
         "gene_sets": found.sets and set_data(found, found.sets, place),
     }
 
@@ -62,10 +66,11 @@ def _arrays(found: Findings) -> Json:
         "groups": groups,
         "weights": found.weights.guarded.weights.round(3).tolist(),
         "sheet": plain(_groups_first(found.covariates, groups, quality.two_colour)),
-        "colours": GROUP_COLOURS,
+        "colours": group_colours(len(set(groups)) + len(groups) + 40),
         "published_weights": found.weights.features.weights.round(3).tolist(),
         "components": quality.components.T.round(3).tolist(),
         "explained": quality.explained.round(4).tolist(),
+        "nuse": None if quality.nuse is None else plain(quality.nuse[:, MEDIAN].round(3)),
         "poor": quality.poor.tolist(),
         "swaps": [quality.samples.index(sample) for sample in quality.swaps],
     }

@@ -3,13 +3,17 @@
 from collections.abc import Iterator
 from itertools import cycle
 
+import matplotlib as mpl
 import numpy as np
 from matplotlib.lines import Line2D
 
-from probewise.models.quality.overview import Quality, Surfaces
+from probewise.core.arrays import Matrix
+from probewise.models.quality.clustering import above_diagonal, tree_of
+from probewise.models.quality.overview import MEDIAN, Quality, Surfaces
 from probewise.models.results import Weights
 from probewise.models.study import Distributions
-from probewise.report.figures.grouping import GroupedArrays
+from probewise.report.figures.clustered_map import Scale, clustered_map, coarsened
+from probewise.report.figures.grouping import MOST_LABELS, GroupedArrays, upright_lines
 from probewise.report.figures.style import (
     DIVERGING,
     Plot,
@@ -23,6 +27,8 @@ from probewise.report.figures.style import (
 )
 from probewise.report.names import GREY, INK, RED, adjusted_label, adjusted_note, weight_title
 
+HIGH_NUSE = 1.05
+"""The customary line for an array's median: its standard errors are 5% above the typical."""
 _OTHER_WEIGHTS = (("_", 1), ("x", 0.55), ("+", 0.7))
 
 
@@ -30,12 +36,15 @@ def draw(quality: Quality, weights: Weights, distributions: Distributions) -> It
     arrays = GroupedArrays.of(quality.samples, quality.groups)
     yield _weights(arrays, weights, quality)
     yield _relative(arrays, quality)
+    if quality.nuse is not None:
+        yield _nuse(arrays, quality.nuse)
     yield _distributions(arrays, distributions, _unit(quality))
     yield _components(arrays, quality)
     yield _distances(arrays, quality)
+    yield _correlations(arrays, quality)
     yield _ma(quality)
     if quality.surfaces:
-        yield _spatial(quality.surfaces, quality.samples, weights)
+        yield _spatial(quality.surfaces, quality, weights)
 
 
 def _unit(quality: Quality) -> str:
@@ -45,7 +54,7 @@ def _unit(quality: Quality) -> str:
 def _weights(arrays: GroupedArrays, weights: Weights, quality: Quality) -> Plot:
     figure, (axes,) = panels(wide=arrays.many)
     weight, places = weights.guarded.weights, np.argsort(arrays.order).astype(float)
-    axes.vlines(places, 1, weight, GREY, lw=1, zorder=1)
+    upright_lines(axes, places, 1, weight, GREY, 1)
     arrays.points(axes, None, weight)
     others = {
         name: column for name, column in weights.columns().items() if name != "guarded_weight"
@@ -113,6 +122,27 @@ def _relative(arrays: GroupedArrays, quality: Quality) -> Plot:
     )
 
 
+def _nuse(arrays: GroupedArrays, nuse: Matrix) -> Plot:
+    figure, (axes,) = panels(wide=arrays.many)
+    arrays.boxes(axes, nuse)
+    level_line(axes, 1)
+    limit = axes.axhline(HIGH_NUSE, color=INK, lw=0.7, ls="--")
+    axes.set_ylabel("NUSE")
+    arrays.label(axes)
+    medians = nuse[:, MEDIAN]
+    if len(nuse) > MOST_LABELS:
+        high = [array for array in np.argsort(-medians)[:10] if medians[array] > HIGH_NUSE]
+        places = np.argsort(arrays.order)[high].astype(float)
+        name_points(axes, places, medians[high], [arrays.samples[array] for array in high])
+    arrays.legend(figure, [(limit, f"{HIGH_NUSE}")])
+    caption = (
+        "How uncertain an array's probe sets are, against the typical array, in a robust fit to "
+        f"the probes. A median above {HIGH_NUSE} suggests a technical flaw."
+    )
+    title = "Normalised unscaled standard errors (NUSE)"
+    return Plot(name="nuse", title=title, caption=caption, figure=figure)
+
+
 def _components(arrays: GroupedArrays, quality: Quality) -> Plot:
     figure, (axes,) = panels(height=4.3)
     x, y = quality.components.T[:2]
@@ -138,11 +168,10 @@ def _components(arrays: GroupedArrays, quality: Quality) -> Plot:
 def _distances(arrays: GroupedArrays, quality: Quality) -> Plot:
     figure, (axes,) = panels(height=4.3)
     ordered = quality.distances[np.ix_(arrays.order, arrays.order)]
-    heat_map(
-        axes,
-        np.ma.masked_array(ordered, np.eye(len(ordered), dtype=bool)),
-        adjusted_label("root mean square log2 difference", quality.adjusted_for),
-    )
+    np.fill_diagonal(ordered, np.nan)
+    label, end = "root mean square log2 difference", len(ordered) - 0.5
+    label = adjusted_label(label, quality.adjusted_for)
+    heat_map(axes, coarsened(ordered), label, extent=(-0.5, end, end, -0.5))
     arrays.label(axes, "x", most=24)
     arrays.label(axes, "y", most=24)
     caption = (
@@ -150,6 +179,39 @@ def _distances(arrays: GroupedArrays, quality: Quality) -> Plot:
         "is unlike all others."
     ) + adjusted_note(quality.adjusted_for)
     return Plot(name="distances", title="Distances between arrays", caption=caption, figure=figure)
+
+
+def _correlations(arrays: GroupedArrays, quality: Quality) -> Plot:
+    # Arrays that share no feature count as uncorrelated.
+    tree = tree_of(1 - np.nan_to_num(above_diagonal(quality.correlations)), "average")
+    ordered = quality.correlations[np.ix_(tree.order, tree.order)]
+    np.fill_diagonal(ordered, np.nan)
+    known = ordered[~np.isnan(ordered)]
+    low, high = np.quantile(known, [0.01, 1]) if known.size else (0, 1)
+    step = 10 ** np.floor(np.log10(max(high - low, 0.001) / 5)).clip(min=-3)
+    scale = Scale(
+        colours=mpl.colormaps["cividis_r"].with_extremes(bad="#d9dde1"),
+        low=step * (np.ceil(low / step) - 1),
+        high=step * np.ceil(high / step),
+        label=adjusted_label("Pearson's correlation, r", quality.adjusted_for),
+    )
+    figure = clustered_map(
+        coarsened(ordered),
+        scale,
+        arrays,
+        tree,
+        rows=None,
+        row_names=[quality.samples[array] for array in tree.order],
+        remark=f"Average linkage on 1 - r; the last join is at r = {1 - tree.heights.max():.3f}",
+    )
+    caption = (
+        "Dark pairs are alike, and join low in the tree. An array that joins last is unlike the "
+        "others; a branch of mixed groups may be a batch or a subject."
+        + " Dye swaps correlate negatively."
+        * quality.two_colour
+    ) + adjusted_note(quality.adjusted_for)
+    title = "Dendrogram and correlations"
+    return Plot(name="correlations", title=title, caption=caption, figure=figure)
 
 
 def _ma(quality: Quality) -> Plot:
@@ -196,24 +258,25 @@ def _ma(quality: Quality) -> Plot:
     return Plot(name="ma_arrays", title="MA plots of the arrays", caption=caption, figure=figure)
 
 
-def _spatial(surfaces: Surfaces, samples: list[str], weights: Weights) -> Plot:
-    figure, row = panels(1, len(surfaces.images), wide=True, height=2.9)
+def _spatial(surfaces: Surfaces, quality: Quality, weights: Weights) -> Plot:
+    figure, row = panels(1, len(surfaces.images), wide=True, height=2.7)
     limit = upper_limit(surfaces.images, 0.995)
     for axes, array, image in zip(row, surfaces.arrays, surfaces.images, strict=True):
         shown = axes.imshow(
             image, DIVERGING, vmin=-limit, vmax=limit, aspect="auto", interpolation="none"
         )
-        axes.set(xticks=[], yticks=[], xlabel="across the array")
-        axes.set_title(
-            f"{short(samples[array], 16)}, weight {weights.guarded.weights[array]:.2f}",
-        )
+        measures = f"weight {weights.guarded.weights[array]:.2f}"
+        if quality.nuse is not None:
+            measures = f"NUSE {quality.nuse[array, MEDIAN]:.3f}, {measures}"
+        axes.set(xticks=[], yticks=[], xlabel=measures, title=short(quality.samples[array]))
         axes.spines[:].set_visible(False)
-    row[0].set_ylabel("down the array")
     colour_bar(shown, "mean residual (log2)")
+    reading = "Even speckle is noise; patches, rings and stripes are flaws"
     caption = (
-        "The noisiest arrays. Even speckle is noise; patches, rings and stripes are flaws, "
-        "whose faint negative also shows on their replicates."
+        f"The noisiest arrays. {reading}, whose faint negative also shows on their replicates."
     )
+    if quality.nuse is not None:
+        caption = f"The probes' residuals on the chips of highest NUSE. {reading}."
     return Plot(
         name="spatial_residuals",
         title="Residuals across the surface",

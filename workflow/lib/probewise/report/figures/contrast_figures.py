@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from probewise.core.arrays import Vector
+from probewise.core.arrays import Index, Vector
 from probewise.design.model import Design
 from probewise.models.methods import METHODS
-from probewise.models.quality.controls import controls, strongest_genes
 from probewise.models.results import ContrastResults
 from probewise.models.scores import Scores
 from probewise.models.study import Study
@@ -32,10 +31,14 @@ from probewise.report.names import BLUE, GREY, INK, RED, SKY
 
 
 def draw(
-    study: Study, results: ContrastResults, design: Design, fdr: float, list_log2_fc: float = 0
+    study: Study,
+    results: ContrastResults,
+    strongest: Index,
+    design: Design,
+    fdr: float,
+    list_log2_fc: float = 0,
 ) -> Iterator[Plot]:
     scores, method = results.leading, METHODS[results.lead].title
-    strongest = strongest_genes(scores, controls(study))
     top = strongest[:HEAT_MAP_ROWS]
     names = [short(name, 28) for name in study.names()[top]]
     yield _volcano(scores, fdr, method, top, names)

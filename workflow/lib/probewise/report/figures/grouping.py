@@ -1,7 +1,8 @@
-"""Showing the arrays by group, legibly from 4 of them to 200."""
+"""Showing the arrays by group, legibly from 4 of them to thousands."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,17 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from probewise.core.arrays import Index, Matrix, Vector, encode
+from probewise.report.figures.layout import legend_columns
 from probewise.report.figures.rulers import name_ticks
 from probewise.report.figures.style import legend_above, short
-from probewise.report.names import GROUP_COLOURS, INK
+from probewise.report.names import INK, group_colours
 
 MOST_LABELS = 50
-MOST_GROUPS = 14
+MOST_GROUPS = 60
+"""In a legend."""
 _MARKERS = "osD^vPX"
+_LEGEND_ROW = 1 / 6
+"""Inches. A long legend makes its figure taller, and does not squeeze it."""
 
 
 @dataclass(frozen=True)
@@ -39,12 +44,12 @@ class GroupedArrays:
     def many(self) -> bool:
         return len(self.samples) > 12
 
+    @cached_property
+    def colours(self) -> list[str]:
+        return group_colours(len(self.names))
+
     def look(self, group: int) -> dict[str, Any]:
-        kinds = len(GROUP_COLOURS)
-        return {
-            "color": GROUP_COLOURS[group % kinds],
-            "marker": _MARKERS[(group + group // kinds) % kinds],
-        }
+        return {"color": self.colours[group], "marker": _MARKERS[group % len(_MARKERS)]}
 
     def label(self, axes: Axes, side: str = "x", most: int = MOST_LABELS) -> None:
         """Name the arrays along an axis or, if there are too many, their groups."""
@@ -64,6 +69,9 @@ class GroupedArrays:
         shown = range(len(self.names) if 1 < len(self.names) <= MOST_GROUPS else 0)
         entries = [(Line2D([], [], ls="", **self.look(g)), short(self.names[g], 30)) for g in shown]
         legend_above(figure, [*entries, *extra])
+        if entries:
+            rows = len(entries) // legend_columns(figure, [text for _, text in entries])
+            figure.set_figheight(figure.get_figheight() + _LEGEND_ROW * rows * (rows > 1))
 
     def points(self, axes: Axes, x: Vector | None, y: Vector, **style: Any) -> None:
         """Mark one point per array; without x, side by side."""
@@ -75,10 +83,18 @@ class GroupedArrays:
 
     def boxes(self, axes: Axes, quantiles: Matrix) -> None:
         """Draw each array's five quantiles as a slim box plot."""
-        places, ordered = np.arange(len(self.order)), quantiles[self.order]
-        colours = [self.look(group)["color"] for group in self.groups[self.order]]
+        places, ordered = np.arange(len(self.order), dtype=float), quantiles[self.order]
         width = float(np.clip(230 / len(places), 0.8, 10))
-        axes.vlines(places, ordered[:, 0], ordered[:, 4], colours, lw=min(width / 3, 1))
-        axes.vlines(places, ordered[:, 1], ordered[:, 3], colours, lw=width)
+        for group, colour in enumerate(self.colours):
+            own = self.groups[self.order] == group
+            lowest, lower, _, upper, highest = ordered[own].T
+            upright_lines(axes, places[own], lowest, highest, colour, min(width / 3, 1))
+            upright_lines(axes, places[own], lower, upper, colour, width)
         axes.plot(places, ordered[:, 2], "_", color=INK, ms=width + 2, mew=1.2)
         axes.set_xlim(-0.7, len(places) - 0.3)
+
+
+def upright_lines(axes: Axes, x: Vector, low: Any, high: Any, colour: str, width: float) -> None:
+    """Draw them as one broken line. `vlines` would save a path for each of thousands of arrays."""
+    ends = np.column_stack(np.broadcast_arrays(low, high, np.nan))
+    axes.plot(x.repeat(3), ends.ravel(), color=colour, lw=width, solid_capstyle="butt", zorder=1.8)

@@ -1,19 +1,25 @@
 """The heat maps of one contrast."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from probewise.core.arrays import Index, row_means
-from probewise.design.adjustment import adjusted
 from probewise.design.model import Design
+from probewise.errors import counted
 from probewise.models.genes.results import on_lists
 from probewise.models.scores import Scores
 from probewise.models.study import Study
+from probewise.report.changed_genes import ClusteredGenes, pictured_values, scaled
+from probewise.report.figures.clustered_map import Scale, clustered_map
 from probewise.report.figures.grouping import GroupedArrays
 from probewise.report.figures.rulers import name_ticks
-from probewise.report.figures.style import Plot, heat_map, panels, short, upper_limit
+from probewise.report.figures.style import DIVERGING, Plot, heat_map, panels, short, upper_limit
 from probewise.report.names import INK, adjusted_label, adjusted_note
 
 HEAT_MAP_ROWS = 30
+SATURATED = 0.02
+"""The share of a clustered map's cells that may lie beyond its colour scale."""
 
 
 def heat_map_rows(strongest: Index, scores: Scores, fdr: float, size: float) -> tuple[Index, str]:
@@ -31,9 +37,7 @@ def top_features(study: Study, design: Design, top: Index, remark: str) -> Plot:
     figure, (axes,) = panels(wide=True, height=5.4)
     arrays = GroupedArrays.of(study.samples, design.groups)
     names = [short(name, 28) for name in study.names()[top]]
-    spots = None if study.spot_weights is None else study.spot_weights[top]
-    shown = Study(study.samples, top, study.values[top], spot_weights=spots)
-    values, label = adjusted(shown, design.adjustment).values[:, arrays.order], "log2(Cy5/Cy3)"
+    values, label = pictured_values(study, top, design.adjustment)[:, arrays.order], "log2(Cy5/Cy3)"
     if study.intensities is None:
         values, label = values - row_means(values)[:, None], "log2 value minus the feature's mean"
     label = adjusted_label(label, design.adjusted_for)
@@ -49,3 +53,45 @@ def top_features(study: Study, design: Design, top: Index, remark: str) -> Plot:
     return Plot(
         name="heat_map", title=f"The top {len(top)} features", caption=caption, figure=figure
     )
+
+
+def clustered(
+    study: Study, design: Design, genes: ClusteredGenes, fdr: float, list_log2_fc: float
+) -> Iterator[Plot]:
+    if not len(genes.features):
+        return
+    features = genes.features[genes.rows.order]
+    values = scaled(study, pictured_values(study, features, design.adjustment))
+    limit = float(f"{max(upper_limit(values, 1 - SATURATED), 0.01):.2g}")
+    unit = "row z-score" if study.intensities is None else "log2(Cy5/Cy3)"
+    figure = clustered_map(
+        values[:, genes.arrays.order],
+        Scale(
+            colours=DIVERGING,
+            low=-limit,
+            high=limit,
+            label=adjusted_label(unit, design.adjusted_for),
+        ),
+        GroupedArrays.of(study.samples, design.groups),
+        genes.arrays,
+        rows=genes.rows,
+        row_names=list(study.names()[features]),
+        remark=_which(genes, fdr, list_log2_fc),
+    )
+    caption = (
+        "Features and arrays are clustered by Euclidean distance and complete linkage. Grey is"
+        f" missing.{adjusted_note(design.adjusted_for)}"
+    )
+    yield Plot(
+        name="clustered_heat_map", title="Clustered heat map", caption=caption, figure=figure
+    )
+
+
+def _which(genes: ClusteredGenes, fdr: float, size: float) -> str:
+    shown = len(genes.features)
+    rule = f"changed at {100 * fdr:g}% FDR" + f" and |log2 FC| ≥ {size:g}" * bool(size)
+    if shown == genes.changed:
+        return f"{counted(shown, 'feature')} {rule}"
+    if shown < genes.changed:
+        return f"The strongest {shown:,} of {genes.changed:,} features {rule}"
+    return f"The strongest {counted(shown, 'feature')}; {genes.changed or 'none'} {rule}"

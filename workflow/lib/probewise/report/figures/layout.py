@@ -26,6 +26,8 @@ def legend_columns(figure: Figure, texts: Sequence[str]) -> int:
 def arrange(figure: Figure) -> None:
     """Give the panels the room that their texts leave, and draw their rulers."""
     panels = [axes for axes in figure.axes if axes.get_subplotspec()]
+    if not panels:
+        return  # It has laid itself out.
     bars = [axes for axes in figure.axes if axes not in panels]
     # The ticks depend on a panel's size, and its size on their texts.
     for _ in range(2):

@@ -56,6 +56,11 @@ def _advance(letter: str) -> float:
     return font.load_char(ord(letter)).linearHoriAdvance / 65536 / 100
 
 
+def text_width(text: str) -> float:
+    """Return the room that a text takes, over its size."""
+    return sum(map(_advance, text))
+
+
 @dataclass(frozen=True)
 class Ruler:
     axes: Axes
@@ -94,7 +99,7 @@ class Ruler:
 
     @property
     def _widths(self) -> Vector:
-        return self.size * np.array([sum(map(_advance, text)) for text in self.texts])
+        return self.size * np.array([text_width(text) for text in self.texts])
 
     @property
     def _ticks_depth(self) -> float:

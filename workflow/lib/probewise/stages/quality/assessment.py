@@ -10,8 +10,9 @@ from probewise.errors import InputError
 from probewise.formats.affymetrix.cel import scan_date
 from probewise.models.linear.least_squares import fit_linear, observed
 from probewise.models.quality import overview
-from probewise.models.quality.overview import MaPlot, Quality, Surfaces
+from probewise.models.quality.overview import MEDIAN, MaPlot, Quality, Surfaces
 from probewise.models.quality.poor_arrays import poor_arrays, relative_noise
+from probewise.models.quality.probe_residuals import FEWEST_PROBES, nuse, probe_residuals
 from probewise.models.quality.related_arrays import related_arrays
 from probewise.models.quality.swaps import possible_swaps
 from probewise.models.results import Weights
@@ -29,11 +30,13 @@ def assess(
     related = related_arrays(model, groups)
     noise = relative_noise(model, groups, _subjects(design, related))
     centred, worst = overview.variable_features(values), np.argsort(-noise, kind="stable")
-    pictured = centred
+    pictured, without_terms = centred, values
     if design.adjustment:
-        without_terms = adjusted(study, design.adjustment).values
-        pictured = overview.variable_features(observed(without_terms, study.spot_weights))
+        without_terms = observed(adjusted(study, design.adjustment).values, study.spot_weights)
+        pictured = overview.variable_features(without_terms)
     components, explained = overview.principal_components(pictured)
+    errors = _nuse(probes)
+    flawed = worst if errors is None else np.argsort(-errors[:, MEDIAN], kind="stable")
     return Quality(
         samples=study.samples,
         groups=design.groups,
@@ -42,9 +45,11 @@ def assess(
         components=components,
         explained=explained,
         distances=overview.distances(pictured),
+        correlations=overview.correlations(without_terms),
+        nuse=errors,
         relative=np.array([quantiles(column) for column in overview.relative_values(values).T]),
         ma=_ma_plots(study, values, np.sort(worst[:MA_PLOTS])),
-        surfaces=_surfaces(probes or study, matrix, worst[:SPATIAL_IMAGES]),
+        surfaces=_surfaces(probes or study, matrix, flawed[:SPATIAL_IMAGES]),
         variances=_variances(study, matrix, weights.features.weights),
         noise=noise,
         poor=poor_arrays(noise),
@@ -105,7 +110,20 @@ def _ma_plots(study: Study, values: Matrix, shown: Index) -> list[MaPlot]:
 def _surfaces(placed: Study, design: Matrix, shown: Index) -> Surfaces | None:
     if placed.positions is None or np.isnan(placed.positions).all():
         return None
-    return Surfaces(shown, overview.residual_images(placed.model(design), placed.positions, shown))
+    if placed.sets is None:
+        residuals = overview.design_residuals(placed.model(design), shown)
+    else:
+        residuals = probe_residuals(placed.values, placed.sets, shown)
+    return Surfaces(shown, overview.residual_images(residuals, placed.positions))
+
+
+def _nuse(probes: Study | None) -> Matrix | None:
+    if probes is None or probes.sets is None:
+        return None
+    if not len(errors := nuse(probes.values, probes.sets)):
+        notes.tell(f"There is no NUSE, as it needs probe sets of at least {FEWEST_PROBES} probes.")
+        return None
+    return np.array([quantiles(column) for column in errors.T])
 
 
 def _variances(study: Study, design: Matrix, weight: Vector) -> Matrix:

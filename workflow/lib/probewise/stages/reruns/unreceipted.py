@@ -28,6 +28,7 @@ _COMPARE = ("auc.tsv", "roc.tsv", "roc.svg", "report.html")
 _STUDY_FIGURES = (
     *("array_weights", "relative_log_expression", "distributions", "pca", "distances"),
     *("ma_arrays", "spatial_residuals", "variance_function", "covariance", "validation"),
+    *("nuse", "correlations"),
 )
 _CONTRAST_FIGURES = (
     "volcano",
@@ -35,6 +36,7 @@ _CONTRAST_FIGURES = (
     "p_values",
     "agreement",
     "heat_map",
+    "clustered_heat_map",
     "probes",
     "weighting",
     "prior",

@@ -8,8 +8,10 @@ function pca(root) {
   function draw() {
     const [column, svg] = [sheet[colour.value], emptied(root.querySelector("svg"))];
     const [xs, ys] = [across, up].map((select) => data.components[select.value]);
-    const [x, y] = [scale(extent(xs, 0.1), 52, 530), scale(extent(ys, 0.1), 362, 8)];
-    const title = ({ value }) => `PC${+value + 1} (${Math.round(100 * data.explained[value])}% of the variance)`;
+    const width = Math.min(root.clientWidth || 540, 540);
+    const bottom = Math.max(0.67 * width, 280);
+    const [x, y] = [scale(extent(xs, 0.1), 52, width - 10), scale(extent(ys, 0.1), bottom, 8)];
+    const title = ({ value }) => `PC${+value + 1} (${Math.round(100 * data.explained[value])}% of the variance)${data.heat_map.adjusted ? ", adjusted" : ""}`;
     drawAxes(svg, x, y, title(across), title(up));
     const r = xs.length > 50 ? 3.5 : 5.5;
     data.samples.forEach((sample, j) => {
@@ -19,8 +21,10 @@ function pca(root) {
     });
     const named = new Set([...data.swaps, ...data.poor.slice(0, 3), ...upTo(xs.length <= 24 ? xs.length : 0)]);
     namePoints(svg, [...named].map((j) => [x(xs[j]), y(ys[j]), data.samples[j]]), x);
-    drawLegend(emptied(root.querySelector(".legend")), legendOf(column));
+    const end = drawColumnKey(svg, column, upTo(xs.length), bottom + 40, width);
+    sizeFigure(svg, width, data.swaps.length ? drawKeyWords(svg, "A ring marks a possible swap.", end, width) : end);
   }
   root.onchange = draw;
+  addEventListener("resize", draw);
   draw();
 }
