@@ -3,6 +3,7 @@
 import base64
 import io
 import re
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from probewise.models.quality.overview import correlations, residual_images
 from probewise.models.quality.probe_residuals import nuse, probe_residuals
 from probewise.report.figures.clustered_map import Scale, clustered_map, coarsened
 from probewise.report.figures.grouping import GroupedArrays
-from probewise.report.figures.style import DIVERGING, Plot, save_figures
+from probewise.report.figures.style import DIVERGING, Plot, cloud, panels, save_figures
 from probewise.report.names import group_colours
 from support.studies import probes, two_groups
 
@@ -119,3 +120,26 @@ def test_the_svg_and_the_png_have_each_cells_colour_in_the_same_place(tmp_path):
     for picture in (held, png.crop(tuple(box))):
         seen = np.array(picture.convert("RGB").resize((3, 3), Image.Resampling.NEAREST), float)
         assert_allclose(seen, DIVERGING((cells + 1) / 2, bytes=True)[..., :3], atol=3)
+
+
+def test_a_cloud_lies_in_the_svg_file_where_matplotlib_puts_it_in_the_png(tmp_path):
+    def plots():
+        figure, (axes,) = panels()
+        x = np.random.default_rng(1).uniform(1, 2, 2000)
+        cloud(axes, np.r_[x, np.nan, 9], np.r_[x**4, 1, 1], "#ff0000", 4)
+        axes.set(xlim=(0, 5), yscale="log")
+        yield Plot(name="cloud", title="", caption="", figure=figure)
+
+    def corners(marked, left, top, width, height):
+        down, across = np.nonzero(marked)
+        shares = np.c_[across, down] / marked.shape[::-1]
+        return (left, top) + np.array([shares.min(axis=0), shares.max(axis=0)]) * (width, height)
+
+    save_figures(plots(), tmp_path, ["png", "pdf"])
+    (image,) = ElementTree.parse(tmp_path / "cloud.svg").iterfind(".//{*}image")
+    packed = base64.b64decode(image.get("{http://www.w3.org/1999/xlink}href").split(",")[1])
+    opacity = np.asarray(Image.open(io.BytesIO(packed)).convert("RGBA"))[..., 3]
+    ours = corners(opacity > 50, *(float(image.get(n)) for n in ("x", "y", "width", "height")))
+    red, green = np.moveaxis(np.asarray(Image.open(tmp_path / "cloud.png"), int), 2, 0)[:2]
+    assert ours == pytest.approx(corners(red - green > 50, 0, 0, 4.9 * 72, 3.6 * 72), abs=1)
+    assert b"/Image" in (tmp_path / "cloud.pdf").read_bytes()

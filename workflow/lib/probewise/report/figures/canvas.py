@@ -1,18 +1,15 @@
 """A figure without axes, drawn on in points from its top left corner."""
 
-import base64
-import io
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
-from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from PIL import Image
 
 from probewise.core.arrays import Matrix
+from probewise.report.figures.images import Cells
 from probewise.report.names import INK
 
 TEXT_SIZE = 7
@@ -20,32 +17,6 @@ _SHADES = 255
 """With one colour for missing values, they fill a byte."""
 _FEWEST_PIXELS = 150
 """Along a side. Some programs smooth an image, which would blur cells of one pixel each."""
-
-
-class _Cells(AxesImage):
-    """An image that an SVG file holds with a palette.
-
-    Matplotlib would write four bytes a cell, which takes longer than all the rest of a heat map.
-    """
-
-    def __init__(self, axes: Axes, picture: Image.Image, extent: Any) -> None:
-        super().__init__(axes, interpolation="none", extent=extent)
-        self.picture = picture
-
-    def draw(self, renderer: Any) -> None:
-        if not hasattr(renderer, "writer"):
-            self.set_data(np.asarray(self.picture.convert("RGB")))
-            super().draw(renderer)
-            return
-        self.picture.save(png := io.BytesIO(), "png", compress_level=1)
-        left, right, bottom, top = self.get_extent()
-        place = {"x": left, "y": top, "width": right - left, "height": bottom - top}
-        attributes = {name: f"{length:.2f}" for name, length in place.items()} | {
-            "preserveAspectRatio": "none",
-            "style": "image-rendering:crisp-edges;image-rendering:pixelated",
-            "xlink:href": "data:image/png;base64," + base64.b64encode(png.getvalue()).decode(),
-        }
-        renderer.writer.element("image", attrib=attributes)
 
 
 class Canvas:
@@ -71,9 +42,8 @@ class Canvas:
 
     def picture(self, picture: Image.Image, box: tuple[float, ...]) -> None:
         across, down = (count * -(-_FEWEST_PIXELS // count) for count in picture.size)
-        left, top, width, height = box
         enlarged = picture.resize((across, down), Image.Resampling.NEAREST)
-        self.axes.add_image(_Cells(self.axes, enlarged, (left, left + width, top + height, top)))
+        self.axes.add_image(Cells(self.axes, enlarged, box))
 
     def lines(self, x: Matrix, y: Matrix, width: float) -> None:
         """Draw a line through each row's points. One broken line is one path in a file."""

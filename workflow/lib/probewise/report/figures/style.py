@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from probewise.core.arrays import Matrix, Vector
 from probewise.formats.output.writing import atomic
+from probewise.report.figures.images import Cloud
 from probewise.report.figures.layout import arrange, legend_columns
 from probewise.report.figures.rulers import TICK_SIZE
 from probewise.report.figures.saved import Figures, Saved
@@ -21,8 +22,8 @@ from probewise.report.names import GREY, INK
 
 DIVERGING = mpl.colormaps["RdBu_r"].with_extremes(bad="#d9dde1")
 _NO_DATE = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
-_DPI = {"svg": 140, "pdf": 170, "png": 170}
-"""Of clouds of points. Those in the SVG files make up a third of the report."""
+_DPI = {"svg": 140, "pdf": 300, "png": 300}
+"""Journals ask for 300. An SVG file's clouds of points have a resolution of their own."""
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "font.family": "sans-serif",
@@ -109,7 +110,9 @@ def cloud(
 ) -> Any:
     """Draw many points, as an image within the vector figure."""
     style.setdefault("alpha", float(np.clip(60 / np.sqrt(len(x) + 1), 0.25, 0.9)))
-    return axes.plot(x, y, "o", ms=size, mew=0, color=colour, rasterized=True, **style)[0]
+    points = axes.add_line(Cloud(x, y, ls="", marker="o", ms=size, mew=0, color=colour, **style))
+    axes.autoscale_view()
+    return points
 
 
 def compress(axes: Axes, side: str, values: Vector) -> None:
