@@ -14,7 +14,10 @@ from pathlib import Path
 from deno import find_deno_bin
 
 TEMPLATES = Path("workflow/lib/probewise/report/templates")
-BROWSER_NAMES = ("document", "SVGElement")
+BROWSER_NAMES = (
+    *("document", "SVGElement", "DOMParser", "XMLSerializer", "MutationObserver"),
+    *("getComputedStyle", "matchMedia"),
+)
 """The browser's globals that the scripts use and that Deno does not know."""
 FURTHER_RULES = ("no-undef", "eqeqeq", "no-eval", "no-self-compare")
 """Besides the recommended ones."""
@@ -55,7 +58,7 @@ def lint(scripts: list[Path]) -> list[str]:
 
 def main() -> None:
     scripts = scripts_of_page()
-    left_out = sorted(set(TEMPLATES.glob("scripts/*.js")) - set(scripts))
+    left_out = sorted(set(TEMPLATES.glob("scripts/**/*.js")) - set(scripts))
     if problems := [*(f"{path}: is not in study.html" for path in left_out), *lint(scripts)]:
         sys.exit("\n".join(problems))
     print(f"No problems in {len(scripts)} scripts of the report")

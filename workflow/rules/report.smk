@@ -92,6 +92,34 @@ rule draw_contrast:
         "../../scripts/draw_contrast.py"
 
 
+rule draw_overlap:
+    """Draw which contrasts call the same features."""
+    input:
+        results=expand(rules.test_contrast.output.results, contrast=CONTRASTS),
+    output:
+        figures=report(
+            update(directory("results/figures/overlap")),
+            patterns=["{name}.svg"],
+            category="Overlap of the contrasts",
+        ),
+        record=f"{WORK}/records/overlap.json",
+    log:
+        f"{LOGS}/draw_overlap.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(0.1, base=400),
+        runtime=minutes(5),
+    params:
+        contrasts=CONTRASTS,
+        fdr=settings.tests.fdr,
+        list_log2_fc=settings.tests.list_log2_fc,
+        formats=settings.report.figure_formats,
+    script:
+        "../../scripts/draw_overlap.py"
+
+
 rule write_report:
     """Write the summary, the provenance and the page."""
     input:
@@ -109,8 +137,10 @@ rule write_report:
         folders=[
             "results/figures/study",
             *expand("results/figures/contrasts/{contrast}", contrast=CONTRASTS),
+            *(["results/figures/overlap"] if len(CONTRASTS) > 1 else []),
         ],
         records=[
+            *([rules.draw_overlap.output.record] if len(CONTRASTS) > 1 else []),
             rules.check_inputs.output.record,
             *expand(rules.read_arrays.output.record, batch=range(len(plan.batches))),
             rules.normalize.output.record,

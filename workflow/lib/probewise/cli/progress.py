@@ -30,6 +30,7 @@ _STAGES = {
     "test_gene_sets": "Testing the gene sets",
     "draw_study": "Drawing the arrays",
     "draw_contrast": "Drawing the results",
+    "draw_overlap": "Drawing the overlap",
     "write_report": "Writing the report",
     "export": "Exporting",
     "compare_methods": "Comparing the methods",

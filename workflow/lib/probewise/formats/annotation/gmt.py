@@ -24,6 +24,7 @@ _FORM = (
     "A GMX file has the same in each column."
 )
 _NO_DESCRIPTION = ("na", "n/a", "null")
+_ADDRESS = re.compile(r"https?://\S+")
 _HEADER = re.compile(
     r"((gene)?set|pathway|term)?(name|id)?\tdesc(ription)?\t(gene|member|symbol).*"
 )
@@ -37,6 +38,8 @@ class Collection:
     names: list[str]
     descriptions: list[str]
     """Empty where the file gives none, or only a web address."""
+    addresses: list[str]
+    """The web address that stands in a description's place, if any."""
     genes: list[list[str]]
 
 
@@ -67,6 +70,7 @@ def read_gmt(path: Source, in_study: Container[str] = ()) -> Collection:
             "All sets are kept; the repeats are made unique with .1, .2 and so on."
         )
     warn_of_dates(labels(sorted(known)), str(path))
+    addresses = [found[0] if (found := _ADDRESS.search(text)) else "" for text in descriptions]
     descriptions = [
         "" if text.lower() in (*_NO_DESCRIPTION, name.lower()) or "://" in text else text
         for name, text in zip(names, descriptions, strict=True)
@@ -75,6 +79,7 @@ def read_gmt(path: Source, in_study: Container[str] = ()) -> Collection:
         path=str(path),
         names=list(made_unique(labels(names))),
         descriptions=descriptions,
+        addresses=addresses,
         genes=genes,
     )
 

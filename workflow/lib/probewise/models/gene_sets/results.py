@@ -1,6 +1,6 @@
 """Gene sets and their tests, as the tables and the report receive them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -83,6 +83,8 @@ class MatchedSets:
     names: list[str]
     descriptions: list[str]
     collections: list[Membership]
+    addresses: list[str] = field(default_factory=list)
+    """Each set's page on the web, where its collection gives them."""
 
     def features_of(self, numbers: Index) -> list[Index]:
         """Return the features that stand for the genes of each of these sets."""

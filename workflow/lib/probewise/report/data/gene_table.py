@@ -1,8 +1,11 @@
 """The data behind the report's gene tables, within a budget that keeps the page small."""
 
+import re
+
 import numpy as np
 
 from probewise.core.arrays import Index, Labels, Mask
+from probewise.core.text import key
 from probewise.design.adjustment import adjusted
 from probewise.design.model import Adjustment
 from probewise.models.linear.least_squares import observed
@@ -10,28 +13,29 @@ from probewise.models.quality.controls import controls_last
 from probewise.models.results import ContrastResults
 from probewise.models.scores import Scores
 from probewise.models.study import Study
-from probewise.report.data.packing import floats, integers, logarithm, quantised, steps
+from probewise.report.data.budget import Budget
+from probewise.report.data.packing import floats, integers, logarithm, quantised, records, steps
 from probewise.report.summary import Json
 
-MOST_LEADING_ROWS, MOST_OTHER_ROWS = 120_000, 80_000
-"""Over all contrasts."""
-MOST_VALUES = 1_300_000
 MOST_ANNOTATION, LONGEST_TEXT = 4, 80
 NEW_SHARE = 0.5
 """A column is left out unless more of its cells than this differ from each earlier column's."""
+_ENTREZ = re.compile(r"entrez(gene)?(id)?|geneid|locuslink(id)?")
+_FIRST_NUMBER = re.compile(r"([0-9]{1,9})(?:$|\s*[/,;|])")
 
 Rankings = dict[str, dict[str, Index]]
 """By contrast and test: the features that the page lists, strongest first and controls last."""
 
 
-def rankings(contrasts: dict[str, ContrastResults], controls: Mask) -> Rankings:
-    others = max(sum(len(results.tests) - 1 for results in contrasts.values()), 1)
-    leading, other = MOST_LEADING_ROWS // len(contrasts), MOST_OTHER_ROWS // others
+def rankings(contrasts: dict[str, ContrastResults], controls: Mask, budget: Budget) -> Rankings:
+    def most(results: ContrastResults, method: str) -> int:
+        if method == results.lead:
+            return budget.leading_rows
+        return budget.other_rows // (len(results.tests) - 1)
+
     return {
         name: {
-            method: controls_last(
-                test.scores.tested()[: leading if method == results.lead else other], controls
-            )
+            method: controls_last(test.scores.tested()[: most(results, method)], controls)
             for method, test in results.tests.items()
         }
         for name, results in contrasts.items()
@@ -49,9 +53,11 @@ def carried_features(count: int, listed: Rankings, also: Index) -> Index:
 
 def ranked_scores(scores: Scores, rows: Index, place: Index) -> Json:
     """Return one test. `place` is each feature's place among those that the page carries."""
+    upper = _of_rows(scores, rows).columns().get("ci_high")
     return {
         "features": integers(place[rows]),
         "log2_fc": floats(scores.log2_fc[rows]),
+        "margin": upper is not None and floats(upper - scores.log2_fc[rows]),
         "statistic": floats(scores.statistic[rows]),
         "log_p": floats(logarithm(scores.p_value[rows])),
         "log_weighted_p": scores.weighs_fdr
@@ -61,22 +67,40 @@ def ranked_scores(scores: Scores, rows: Index, place: Index) -> Json:
     }
 
 
-def feature_data(study: Study, features: Index, adjustment: Adjustment | None) -> Json:
+def _of_rows(scores: Scores, rows: Index) -> Scores:
+    return Scores(**{name: own[rows] for name, own in vars(scores).items() if own is not None})
+
+
+def feature_data(
+    study: Study, features: Index, adjustment: Adjustment | None, budget: Budget
+) -> Json:
     """Return the features' names and annotation, and the values of the strongest."""
     text, naming = _annotation(study, features), study.name_columns()
-    valued = features[: MOST_VALUES // len(study.samples)]
+    valued = features[: budget.values // len(study.samples)]
     return {
-        "text": [("feature", list(study.features[features])), *text.items()],
+        "text": records([("feature", list(study.features[features])), *text.items()]),
+        "gene_ids": _gene_ids(study, features),
+        "organisms": study.organisms,
         "naming": [list(text).index(name) + 1 for name in dict.fromkeys(naming) if name in text],
         "means": floats(study.mean_intensity[features]),
         "values": quantised(
             observed(adjusted(study, adjustment).values, study.spot_weights)[valued]
         ),
+        "mean_unit": "log2 intensity" if study.has_intensity else "log2 ratio",
         "two_colour": study.intensities is not None,
         "unit": "log2 expression"
         if study.has_intensity and study.intensities is None
         else "log2 ratio",
     }
+
+
+def _gene_ids(study: Study, features: Index) -> Json | None:
+    """Return each feature's first Entrez ID, or 0, for the links to NCBI."""
+    column = next((name for name in study.annotation if _ENTREZ.fullmatch(key(name, "-"))), None)
+    if column is None:
+        return None
+    found = map(_FIRST_NUMBER.match, study.annotation[column][features])
+    return integers(np.array([int(number[1]) if number else 0 for number in found]))
 
 
 def _annotation(study: Study, features: Index) -> dict[str, list[str]]:

@@ -1,6 +1,8 @@
 """Numbers for the page's scripts, packed small. scripts/data.js unpacks them."""
 
 import base64
+import json
+import zlib
 from typing import Any
 
 import numpy as np
@@ -9,15 +11,42 @@ from probewise.core.arrays import Index, Matrix, Vector
 from probewise.report.summary import Json
 
 _MISSING = 65535
+_FINEST_STEP = 0.001
+"""Of log2 values, which the page shows to two decimals."""
+_EFFORT = 3
+"""Of zlib's 9. More takes several times as long, for a few percent."""
 
 
-def _packed(values: Any, kind: str) -> str:
-    return base64.b64encode(np.ascontiguousarray(values, dtype=kind).tobytes()).decode()
+def _deflated(content: bytes, strategy: int = zlib.Z_DEFAULT_STRATEGY) -> str:
+    packer = zlib.compressobj(_EFFORT, wbits=-zlib.MAX_WBITS, strategy=strategy)
+    return base64.b64encode(packer.compress(content) + packer.flush()).decode()
+
+
+def _packed(values: Any, kind: str, dropped: int = 0) -> str:
+    """Pack all lowest bytes, then all next ones, and so on, as the upper ones mostly repeat."""
+    items = np.ascontiguousarray(values, dtype=kind).reshape(-1, 1)
+    return _deflated(items.view("u1").T[dropped:].tobytes(), zlib.Z_RLE)
+
+
+def text(content: str) -> str:
+    return _deflated(content.encode())
+
+
+def records(content: object) -> str:
+    """Pack anything that JSON can hold."""
+    return text(json.dumps(content, separators=(",", ":")))
 
 
 def integers(values: Index) -> Json:
-    width = 2 if values.max(initial=0) < 1 << 16 else 4
+    width = next(width for width in (1, 2, 4) if values.max(initial=0) < 256**width)
     return {"width": width, "bytes": _packed(values, f"<u{width}")}
+
+
+def runs(each: list[Index]) -> Json:
+    """Pack sets of integers, each in rising order as the gaps between them."""
+    gaps = [np.diff(np.sort(own), prepend=0) for own in each]
+    ends = np.cumsum(list(map(len, each)), dtype=np.intp)
+    return {"ends": integers(ends), "gaps": integers(np.concatenate([ends[:0], *gaps]))}
 
 
 def floats(values: Vector) -> str:
@@ -27,7 +56,7 @@ def floats(values: Vector) -> str:
     rounded = np.array(np.clip(values, shown - room, shown + room), "<f4").view("<u4") + np.uint32(
         0x80
     )
-    return _packed(rounded.astype("<u4").view("u1").reshape(-1, 4)[:, 1:], "u1")
+    return _packed(rounded, "<u4", dropped=1)
 
 
 def logarithm(p_values: Vector) -> Vector:
@@ -44,6 +73,6 @@ def steps(values: Vector) -> Json:
 def quantised(values: Matrix) -> Json:
     """Pack values into 16 bits each, finer than a figure can show."""
     low = float(np.nanmin(values))
-    step = max(float(np.nanmax(values)) - low, 1e-9) / (_MISSING - 1)
+    step = max((float(np.nanmax(values)) - low) / (_MISSING - 1), _FINEST_STEP)
     levels = np.nan_to_num(np.rint((values - low) / step), nan=_MISSING)
     return {"low": low, "step": step, "missing": _MISSING, "levels": _packed(levels, "<u2")}

@@ -2,42 +2,80 @@
 
 import numpy as np
 
+from probewise.core.arrays import Index
 from probewise.formats.output.writing import plain
+from probewise.models.genes.results import on_lists
+from probewise.models.methods import METHODS
 from probewise.models.methods.method import Outcome
 from probewise.models.quality.unmodelled import Covariate
+from probewise.report import overlap
 from probewise.report.data import gene_table
+from probewise.report.data.backdrop import backdrop
+from probewise.report.data.budget import Budget
+from probewise.report.data.gene_layout import gene_layout
+from probewise.report.data.packing import integers
 from probewise.report.data.set_table import set_data, set_features
 from probewise.report.names import GROUP_COLOURS
 from probewise.report.summary import Findings, Json
 
 
 def page_data(found: Findings) -> Json:
-    study, listed = found.study, gene_table.rankings(found.contrasts, found.controls)
-    features = gene_table.carried_features(len(study.features), listed, set_features(found))
+    study, budget, calls = found.study, Budget.of(len(found.contrasts)), _calls(found)
+    listed = gene_table.rankings(found.contrasts, found.controls, budget)
+    also = np.union1d(set_features(found), np.flatnonzero(np.any(list(calls.values()), axis=0)))
+    features = gene_table.carried_features(len(study.features), listed, also)
     place = np.zeros(len(study.features), dtype=np.intp)
     place[features] = np.arange(len(features))
     contrasts = [
         {
             "name": name,
+            "lead": results.lead,
+            "calls": integers(calls[name][features]),
+            "backdrop": backdrop(
+                results.leading, listed[name][results.lead], study.mean_intensity, calls[name]
+            ),
             "f_test": found.design.contrasts[name].joint,
             "parts": [
                 _terms(part, found.design.columns) for part in found.design.contrasts[name].parts
             ],
             "tests": {
                 method: gene_table.ranked_scores(test.scores, listed[name][method], place)
-                | {"weights": _weighting(test)}
+                | {"title": METHODS[method].title, "weights": _weighting(test)}
                 for method, test in results.tests.items()
             },
         }
         for name, results in found.contrasts.items()
     ]
     return {
-        **gene_table.feature_data(study, features, found.design.adjustment),
+        **gene_table.feature_data(study, features, found.design.adjustment, budget),
         **_arrays(found),
         "controls": np.flatnonzero(found.controls[features]).tolist(),
         "contrasts": contrasts,
-        "gene_sets": found.sets and set_data(found, found.sets, place),
+        "gene_sets": found.sets and set_data(found, found.sets, place, budget),
+        "gene_layout": _gene_layout(found),
+        "thresholds": {"fdr": found.settings.tests.fdr, "fold": found.settings.tests.list_log2_fc},
+        "overlap": {
+            "compared": overlap.compared({n: np.count_nonzero(own) for n, own in calls.items()}),
+            "most_combinations": overlap.MOST_COMBINATIONS,
+            "venn": overlap.VENN,
+        },
     }
+
+
+def _calls(found: Findings) -> dict[str, Index]:
+    """Return, by contrast, 1 for each listed feature that goes up, 2 for down, and else 0."""
+    tests = found.settings.tests
+    return {
+        name: on_lists(own.leading, tests.fdr, tests.list_log2_fc)
+        * np.where(own.leading.log2_fc > 0, 1, 2).astype(np.uint8)
+        for name, own in found.contrasts.items()
+    }
+
+
+def _gene_layout(found: Findings) -> Json:
+    sheet = _groups_first(found.covariates, found.design.groups, found.quality.two_colour)
+    layout = plain(gene_layout(sheet, found.design))
+    return dict(layout, adjusted_for=found.design.adjusted_for)
 
 
 def _weighting(test: Outcome) -> str:

@@ -1,6 +1,5 @@
 """One look for all figures, and saving them."""
 
-import itertools
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from matplotlib.figure import Figure
 
 from probewise.core.arrays import Matrix, Vector
 from probewise.formats.output.writing import atomic
+from probewise.report.figures.labels import PointNames
 from probewise.report.figures.layout import arrange, legend_columns
 from probewise.report.figures.rulers import TICK_SIZE
 from probewise.report.figures.saved import Figures, Saved
@@ -146,35 +146,8 @@ def legend_above(figure: Figure, entries: Sequence[tuple[Any, str]]) -> None:
 
 
 def name_points(axes: Axes, x: Vector, y: Vector, names: Sequence[object]) -> None:
-    """Name points in order of importance, leaving out a name that would cover an earlier one."""
-    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
-    letter = 0.085 / axes.figure.bbox.width * axes.figure.dpi
-    taken: list[tuple[float, float, float]] = []
-    for at_x, at_y, name in zip(x, y, names, strict=True):
-        text, across, up = (
-            short(name, 18),
-            (at_x - left) / (right - left),
-            (at_y - bottom) / (top - bottom),
-        )
-        width = letter * (len(text) + 1)
-        for below, leftward in itertools.product((0, 1), repeat=2):
-            start, level = across - leftward * width, up + 0.02 - 0.05 * below
-            clear = all(
-                abs(level - at) > 0.045 or start > b or start + width < a for a, b, at in taken
-            )
-            if clear and start >= 0 and start + width <= 1:
-                offset, align = (4 - 8 * leftward, 2 - 10 * below), ("left", "right")[leftward]
-                axes.annotate(
-                    text,
-                    (at_x, at_y),
-                    offset,
-                    textcoords="offset points",
-                    ha=align,
-                    size=7,
-                    in_layout=False,
-                )
-                taken.append((start, start + width, level))
-                break
+    """Name points in order of importance, leaving out a name for which there is no room."""
+    axes.add_artist(PointNames(np.c_[x, y], [short(name, 18) for name in names]))
 
 
 def heat_map(

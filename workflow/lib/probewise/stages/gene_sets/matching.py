@@ -44,12 +44,18 @@ def match_sets(study: Study, sources: Sequence[SetSource]) -> MatchedSets:
             each.append((f"GO {source.branch}", go_sets(source, namings, origin)))
         else:
             read = read_gmt(source, in_study)
-            sets = MatchedSets(read.names, read.descriptions, [_match(read, namings)])
+            sets = MatchedSets(
+                names=read.names,
+                descriptions=read.descriptions,
+                collections=[_match(read, namings)],
+                addresses=read.addresses,
+            )
             each.append((Path(source).name, sets))
     return MatchedSets(
-        _distinct_names(each),
-        [text for _, sets in each for text in sets.descriptions],
-        [collection for _, sets in each for collection in sets.collections],
+        names=_distinct_names(each),
+        descriptions=[text for _, sets in each for text in sets.descriptions],
+        collections=[collection for _, sets in each for collection in sets.collections],
+        addresses=[text for _, sets in each for text in sets.addresses or [""] * len(sets.names)],
     )
 
 

@@ -51,6 +51,7 @@ def unreceipted_results(results: Path) -> list[Path]:
     elif not (results / "intermediate/records").is_dir():
         return []
     names = [*_STUDY, *_exports(results), *_figures("figures/study", _STUDY_FIGURES)]
+    names += _figures("figures/overlap", ("venn", "upset"))
     names += _optional_tables(summary)
     for contrast in sorted(contrasts):
         names += [f"tests/{contrast}/{name}" for name in _TESTS]

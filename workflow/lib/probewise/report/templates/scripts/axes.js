@@ -1,7 +1,11 @@
 // Scales, axes and labels for the figures that the page draws.
 function extent(values, margin = 0) {
   let [low, high] = [Infinity, -Infinity];
-  for (const value of values) if (Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
+  for (const value of values) {
+    if (!Number.isFinite(value)) continue;
+    low = Math.min(low, value);
+    high = Math.max(high, value);
+  }
   const room = Math.max(margin * (high - low), margin && 0.05);
   return low <= high ? [low - room, high + room] : [0, 1];
 }
@@ -22,27 +26,63 @@ function drawX(svg, x, top, bottom, title) {
   add(svg, "text", { x: (x.from + x.to) / 2, y: bottom + 31, "text-anchor": "middle" }, title);
 }
 
-function drawAxes(svg, x, y, across, up) {
-  drawX(svg, x, y.to, y.from, across);
+function drawY(svg, y, left, right, title) {
   for (const tick of y.ticks) {
-    add(svg, "line", { x1: x.from, x2: x.to, y1: y(tick), y2: y(tick), stroke: GRID });
-    add(svg, "text", { x: x.from - 5, y: y(tick) + 4, "text-anchor": "end" }, tick);
+    add(svg, "line", { x1: left, x2: right, y1: y(tick), y2: y(tick), stroke: GRID });
+    add(svg, "text", { x: left - 5, y: y(tick) + 4, "text-anchor": "end" }, tick);
   }
-  add(svg, "text", { transform: `translate(11 ${(y.from + y.to) / 2}) rotate(-90)`, "text-anchor": "middle" }, up);
+  add(svg, "text", { transform: `translate(11 ${(y.from + y.to) / 2}) rotate(-90)`, "text-anchor": "middle" }, title);
 }
 
-// Names points in order of importance, leaving out a name that would cover an earlier one.
-function namePoints(svg, points, x) {
-  const taken = points.map(([across, down]) => [across - 3, across + 3, down + 4]);
-  for (const [across, down, name] of points) {
-    const text = short(name, 20);
-    const width = 6.6 * text.length;
-    const places = [4, -7, 15].flatMap((drop) => [across + 8, across - 8 - width].map((left) => [left, down + drop]));
-    const clear = ([left, level]) => taken.every(([a, b, at]) => Math.abs(level - at) > 11 || left > b || left + width < a);
-    const [left, level] = places.find((place) => place[0] >= x.from && place[0] + width <= x.to && clear(place)) ?? [];
-    if (left === undefined) continue;
-    const anchor = left < across ? { x: left + width, "text-anchor": "end" } : { x: left };
-    add(svg, "text", { ...anchor, y: level, class: "label" }, text);
-    taken.push([left, left + width, level]);
+function drawAxes(svg, x, y, across, up) {
+  drawX(svg, x, y.to, y.from, across);
+  drawY(svg, y, x.from, x.to, up);
+}
+
+// A figure is drawn at the width that it is shown at, so that its text is as large on a phone.
+const drawingWidth = (box) => Math.max(box.clientWidth || COLUMN_WIDTH, 320);
+const measuringPen = Object.assign(document.createElement("canvas").getContext("2d"), { font: "11px Helvetica, Arial, sans-serif" });
+const textWidth = (text) => measuringPen.measureText(text).width;
+
+// Writes entries of a text and perhaps a colour in lines from `level` down, and returns where the room below begins.
+function drawKey(svg, entries, left, level, right) {
+  let x = left;
+  for (const [text, colour] of entries) {
+    const indent = colour ? 12 : 0;
+    if (x > left && x + indent + textWidth(text) > right) [x, level] = [left, level + 15];
+    if (colour) add(svg, "rect", { x, y: level - 8, width: 8, height: 8, rx: 4, fill: colour });
+    add(svg, "text", { x: x + indent, y: level, class: "key" }, text);
+    x += indent + textWidth(text) + 12;
   }
+  return entries.length ? level + 8 : level - 8;
+}
+
+// Names points in order of importance, so that no name covers another or a named point. A name
+// that must stand farther off gets a line, and one without room is left out. Returns the named points.
+function namePoints(svg, points, x, y = { from: Infinity, to: 0 }) {
+  const [DISTANCES, ANGLES, HALF_HEIGHT] = [[8, 20, 34, 50, 68], [0, 180, 35, 145, -35, -145, 90, -90, 65, 115, -65, -115], 7];
+  // Boxes: the middle, and half the size.
+  const [taken, names, named] = [points.map(([across, down]) => [across, down, 4, 4]), [], []];
+  const touches = ([a, b, wide, high], boxes) => boxes.some(([c, d, w, h]) => Math.abs(a - c) < wide + w && Math.abs(b - d) < high + h);
+  const isInside = ([a, b, wide, high]) => a - wide >= x.from && a + wide <= x.to && b - high >= y.to && b + high <= y.from;
+  for (const [x1, y1, name] of points) {
+    const text = short(name, 20);
+    const half = textWidth(text) / 2 + 2;
+    const places = DISTANCES.flatMap((distance) =>
+      ANGLES.map((angle) => {
+        const [right, down] = [Math.cos((angle * Math.PI) / 180), -Math.sin((angle * Math.PI) / 180)];
+        const [x2, y2, larger] = [x1 + distance * right, y1 + distance * down, Math.max(Math.abs(right), Math.abs(down))];
+        const line = upTo(distance >> 2).map((step) => [x1 + 4 * step * right, y1 + 4 * step * down, 1, 1]).slice(2);
+        return { x2, y2, line, box: [x2 + (half * right) / larger, y2 + (HALF_HEIGHT * down) / larger, half, HALF_HEIGHT] };
+      })
+    );
+    const { x2, y2, line, box } = places.find(({ line, box }) => isInside(box) && !touches(box, taken) && !line.some((dot) => touches(dot, names))) ?? {};
+    if (!box) continue;
+    if (line.length) add(svg, "line", { x1, y1, x2, y2, stroke: "#52606d", "stroke-width": 0.6 });
+    add(svg, "text", { x: box[0], y: box[1] + 4, "text-anchor": "middle", class: "label" }, text);
+    names.push(box);
+    taken.push(box, ...line);
+    named.push([x1, y1]);
+  }
+  return named;
 }

@@ -3,10 +3,11 @@ function contrastView(root, contrast, number, changed) {
   const find = (selector) => root.querySelector(selector);
   const [method, fdr, fold, only] = [".test", ".fdr", ".fold", ".only"].map(find);
   const view = { name: contrast.name, fTest: contrast.f_test, parts: contrast.parts };
-  let [feature, set, unpacked] = [-1, null, ""];
+  let [feature, set, unpacked, absent] = [-1, null, "", []];
   view.passes = (row) => view.test.logFdr[row] <= view.logFdr && Math.abs(view.test.fc[row]) >= view.fold;
 
   const plot = volcano(find(".volcano"), view, choose);
+  const drawGene = genePlot(find(".gene"), view);
   const drawHeatMap = heatMap(find(".heat"), view, (row) => {
     choose(row);
     find(".gene").scrollIntoView({ block: "nearest" });
@@ -14,37 +15,49 @@ function contrastView(root, contrast, number, changed) {
   const sets = data.gene_sets && setTable(find(".sets"), data.gene_sets.contrasts[number], view, narrow);
   const lists = find(".lists .listing") && listTable(find(".lists"), data.gene_sets.lists[number], view, narrow);
   const isCut = () => view.test.tested > view.test.fc.length;
+  const remark = () => (only.checked && view.passing.length === view.up + view.down ? " among those that pass" : isCut() ? ` (among the strongest ${whole(view.test.fc.length)})` : "");
   const symbols = (rows) => symbolsOf(rows.map((row) => view.test.features[row]));
+  const lacksInterval = () => !view.test.margin;
+  const limit = (header, side) => ({ header, saved: (row) => rounded(view.test.fc[row] + side * view.test.margin[row]), absent: lacksInterval });
+  const nearestToZero = (row) => Math.sign(view.test.fc[row]) * Math.max(Math.abs(view.test.fc[row]) - view.test.margin[row], 0);
   const table = pagedTable(find(".genes .listing"), {
     columns: [
       ...data.text.map(([name, cells], place) => ({
         ...textColumn(name, (row) => cells[view.test.features[row]]),
-        spare: place > 1,
+        spare: place > 1 && 2,
       })),
       numberColumn("log2 FC", "log2_fc", (row) => view.test.fc[row]),
-      numberColumn("mean", "mean_intensity", (row) => means[view.test.features[row]]),
-      numberColumn("statistic", "statistic", (row) => view.test.statistic[row]),
-      logColumn("p-value", "p_value", (row) => view.test.logP[row]),
+      { ...numberColumn("95% CI", "", nearestToZero), show: (row) => (lacksInterval() ? "" : intervalOf(view.test, row)), saved: null, absent: lacksInterval },
+      { ...numberColumn("mean", "mean_intensity", (row) => means[view.test.features[row]]), spare: 1 },
+      { ...numberColumn("statistic", "statistic", (row) => view.test.statistic[row]), spare: 1 },
+      { ...logColumn("p-value", "p_value", (row) => view.test.logP[row]), spare: 1 },
       logColumn("FDR", "fdr", (row) => view.test.logFdr[row]),
+      limit("ci_low", -1),
+      limit("ci_high", 1),
     ],
     rows: () => (only.checked ? view.passing : upTo(view.test.fc.length)).filter((row) => !set || set.has(view.test.features[row])),
-    text: (row) => searchable[view.test.features[row]],
+    search(query, rows) {
+      ({ rows, absent } = searchGenes(query, rows, view.test.features));
+      return rows;
+    },
     passes: view.passes,
-    remark: () => (only.checked ? " among those that pass" : isCut() ? ` (among the strongest ${whole(view.test.fc.length)})` : ""),
+    remark,
     fileName: () => `${contrast.name}.${method.value}.tsv`,
     choose,
     listed(rows) {
-      plot.draw((set || find(".genes input").value.trim()) && rows.length <= 1000 ? rows : []);
+      const isSearched = find(".genes input").value.trim();
+      plot.draw((set || isSearched) && rows.length <= 1000 ? rows : []);
+      find(".absent").textContent = isSearched && absent.length ? `Not in this table${remark()}: ${absent.join(", ")}.` : "";
       drawHeatMap(rows);
-      find(".genes .copy").textContent = `Copy ${counted(symbols(rows).length, SYMBOL)}`;
-      find(".genes .copy").disabled = !symbols(rows).length;
+      const { length } = symbols(rows);
+      Object.assign(find(".genes .copy"), { textContent: `Copy ${counted(length, SYMBOL)}`, disabled: !length });
       find(".genes .copied").textContent = "";
     },
   });
 
   function choose(row) {
     feature = view.test.features[row];
-    drawGene(find(".gene"), feature, view.test.weights);
+    drawGene(row);
     table.mark(row);
     plot.mark(row);
   }
@@ -59,13 +72,16 @@ function contrastView(root, contrast, number, changed) {
     find(set ? ".narrowed" : ".genes input").focus();
   }
 
+  // Under the run's own thresholds the counts are whole, however few of the rows the page carries.
   function count() {
     const { fc, logFdr, tested } = view.test;
-    const up = view.passing.filter((row) => fc[row] > 0).length;
-    view.incomplete = isCut() && logFdr.every((log) => log <= view.logFdr);
-    const split = view.fTest || !view.passing.length ? "" : `: ${whole(up)} up, ${whole(view.passing.length - up)} down`;
-    const cut = isCut() ? ` The page carries the strongest ${whole(fc.length)}.` : "";
-    find(".tally").textContent = `${view.incomplete ? "At least " : ""}${whole(view.passing.length)} of ${whole(tested)} pass${split}.${cut}`;
+    const calls = view.isAsRun ? integers(contrast.calls) : view.passing.map((row) => (fc[row] > 0 ? CALLED_UP : CALLED_DOWN));
+    [view.up, view.down] = [CALLED_UP, CALLED_DOWN].map((wanted) => calls.filter((call) => call === wanted).length);
+    view.incomplete = !view.isAsRun && isCut() && logFdr.every((log) => log <= view.logFdr);
+    const passing = view.up + view.down;
+    const split = view.fTest || !passing ? "" : `: ${whole(view.up)} up, ${whole(view.down)} down`;
+    const cut = isCut() ? ` The page lists the strongest ${whole(fc.length)}.` : "";
+    find(".tally").textContent = `${view.incomplete ? "At least " : ""}${whole(passing)} of ${whole(tested)} pass${split}.${cut}`;
   }
 
   function update() {
@@ -74,8 +90,9 @@ function contrastView(root, contrast, number, changed) {
     // While a box holds no usable number, its last one stays in force.
     if (fdr.validity.valid) [view.fdr, view.logFdr] = [+fdr.value, Math.fround(Math.log10(fdr.value / 100))];
     if (fold.validity.valid) view.fold = +fold.value;
+    view.isAsRun = method.value === contrast.lead && ruleOf(view) === ruleOf(AS_RUN);
     view.passing = upTo(view.test.fc.length).filter(view.passes);
-    view.title = method.selectedOptions[0].dataset.title;
+    view.backdrop = method.value === contrast.lead ? contrast.backdrop : null;
     for (const note of root.querySelectorAll(".caution")) note.hidden = note.dataset.test !== method.value;
     count();
     if (fresh) plot.mark(-1);
@@ -83,17 +100,31 @@ function contrastView(root, contrast, number, changed) {
     if (fresh) choose(Math.max(view.test.features.indexOf(feature), 0));
     sets?.refresh();
     lists?.refresh();
-    changed();
   }
 
-  method.onchange = update;
+  method.onchange = () => {
+    update();
+    changed();
+  };
   only.onchange = table.refresh;
   fdr.oninput = fold.oninput = () => {
     only.checked = true;
-    update();
+    method.onchange();
   };
   find(".narrowed").onclick = () => narrow();
   find(".genes .copy").onclick = () => copyLines(symbols(table.rows()), find(".genes .copied"));
+  // A search shows its first match, unless the chosen gene is one.
+  find(".genes input").addEventListener("input", () => {
+    const rows = table.rows();
+    if (rows.length && !rows.some((row) => view.test.features[row] === feature)) choose(rows[0]);
+  });
+  view.fit = () => {
+    if (!root.clientWidth) return;
+    for (const part of [plot, table, sets, lists]) part?.fit();
+    drawGene();
+  };
+  addEventListener("resize", view.fit);
+  drawPValues(find(".p-values svg"), contrast.backdrop, contrast.tests[contrast.lead].title);
   update();
   return view;
 }

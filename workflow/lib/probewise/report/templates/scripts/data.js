@@ -1,21 +1,35 @@
 // The page's data, as report/data/packing.py packed them, and what they say of one feature.
 const data = JSON.parse(document.getElementById("gene-data").textContent);
 
-function bytes(text) {
-  const letters = atob(text);
-  return new Uint8Array(letters.length).map((_, place) => letters.charCodeAt(place));
+// Returns items of `width` bytes, of which the lowest `dropped` were not packed.
+function bytes(packed, width = 1, dropped = 0) {
+  const letters = atob(packed);
+  const deflated = new Uint8Array(letters.length);
+  for (let place = 0; place < letters.length; place++) deflated[place] = letters.charCodeAt(place);
+  const planes = inflate(deflated);
+  if (width === 1) return planes;
+  const count = planes.length / (width - dropped);
+  const items = new Uint8Array(count * width);
+  for (let byte = dropped, from = 0; byte < width; byte++) for (let item = 0; item < count; item++) items[item * width + byte] = planes[from++];
+  return items;
 }
 
-const integers = (packed) => new (packed.width === 2 ? Uint16Array : Uint32Array)(bytes(packed.bytes).buffer);
+const unpackText = (packed) => new TextDecoder().decode(bytes(packed));
+const records = (packed) => JSON.parse(unpackText(packed));
+const integers = ({ width, bytes: packed }) => new { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array }[width](bytes(packed, width).buffer);
+const floats = (packed) => new Float32Array(bytes(packed, 4, 1).buffer);
 
-function floats(text) {
-  const b = bytes(text);
-  const bits = new Uint32Array(b.length / 3).map((_, n) => (b[3 * n] << 8) | (b[3 * n + 1] << 16) | (b[3 * n + 2] << 24));
-  return new Float32Array(bits.buffer);
+// Returns a function from a set's number to its integers.
+function runs(packed) {
+  const [ends, gaps] = [packed.ends, packed.gaps].map(integers);
+  return (number) => {
+    let sum = 0;
+    return Array.from(gaps.subarray(ends[number - 1] ?? 0, ends[number]), (gap) => (sum += gap));
+  };
 }
 
 function steps(packed) {
-  const [ends, values] = [integers(packed.ends), new Float32Array(bytes(packed.values).buffer)];
+  const [ends, values] = [integers(packed.ends), new Float32Array(bytes(packed.values, 4).buffer)];
   const all = new Float32Array(ends[ends.length - 1] ?? 0);
   ends.forEach((end, step) => all.fill(values[step], ends[step - 1] ?? 0, end));
   return all;
@@ -23,14 +37,20 @@ function steps(packed) {
 
 function unpackTest(test) {
   const [fc, statistic, logP] = [test.log2_fc, test.statistic, test.log_p].map(floats);
-  const logWeightedP = test.log_weighted_p && floats(test.log_weighted_p);
+  const [logWeightedP, margin] = [test.log_weighted_p, test.margin].map((packed) => packed && floats(packed));
   const weights = { guarded: data.weights, published: data.published_weights, equal: data.weights.map(() => 1) }[test.weights];
-  return { features: integers(test.features), fc, statistic, logP, logWeightedP, logFdr: steps(test.log_fdr), weights, tested: test.tested };
+  return { features: integers(test.features), fc, margin, statistic, logP, logWeightedP, logFdr: steps(test.log_fdr), weights, tested: test.tested, title: test.title };
 }
 
+const intervalOf = ({ fc, margin }, row) => `${fixed(fc[row] - margin[row])} to ${fixed(fc[row] + margin[row])}`;
+const [CALLED_UP, CALLED_DOWN] = [1, 2];
+// The run's own thresholds, and any thresholds in words.
+const AS_RUN = { fdr: +(100 * data.thresholds.fdr).toPrecision(10), fold: +data.thresholds.fold.toPrecision(10) };
+const ruleOf = ({ fdr, fold }) => `FDR ≤ ${fdr}%${fold ? `, |log2 FC| ≥ ${fold}` : ""}`;
+
+data.text = records(data.text);
 const means = floats(data.means);
-const levels = new Uint16Array(bytes(data.values.levels).buffer);
-const searchable = data.text[0][1].map((_, f) => data.text.map((column) => column[1][f]).join("\n").toLowerCase());
+const levels = new Uint16Array(bytes(data.values.levels, 2).buffer);
 const idOf = (feature) => data.text[0][1][feature];
 const controls = new Set(data.controls);
 const isName = (text) => !["", "NA", "---"].includes(text);
@@ -41,7 +61,12 @@ const titleOf = (feature) => [...new Set([nameOf(feature), idOf(feature)])].join
 const SYMBOL = data.naming.length ? "symbol" : "ID";
 function symbolsOf(features) {
   const cells = data.text[data.naming[0] ?? 0][1];
-  return [...new Set(features.flatMap((feature) => cells[feature].split(/\s*\/{3}\s*/)))].filter(isName);
+  const symbols = new Set();
+  for (const feature of features) {
+    if (!cells[feature].includes("///")) symbols.add(cells[feature]);
+    else for (const symbol of cells[feature].split("///")) symbols.add(symbol.trim());
+  }
+  return [...symbols].filter(isName);
 }
 
 // One value per array, NaN where missing; none at all for a feature beyond the page's budget.

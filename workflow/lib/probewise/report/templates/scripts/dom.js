@@ -1,5 +1,7 @@
-// Making elements, and writing numbers. Users' text enters the page only through textContent.
+// Making elements, and writing numbers. The scripts put users' text into the page only through textContent.
 const [INK, GREY, GRID, DOWN, UP] = ["#1f2933", "#a9b1ba", "#e4e7eb", "#0072B2", "#D55E00"];
+// Figures of this width, saved for a journal's column of 85 mm, have text of 6 points.
+const COLUMN_WIDTH = 420;
 
 function add(parent, tag, attributes = {}, text = "") {
   const drawn = tag === "svg" || parent instanceof SVGElement;
@@ -21,3 +23,9 @@ const power = (log) => (log < -3 ? (10 ** log).toExponential(1) : (10 ** log).to
 const short = (text, most) => (text.length <= most ? text : `${text.slice(0, most / 2)}…${text.slice(1 - most / 2)}`);
 const upTo = (count) => Array.from({ length: count }, (_, place) => place);
 const collate = new Intl.Collator("en", { numeric: true }).compare;
+
+// Puts off some work until its result is first wanted.
+function once(work) {
+  let result;
+  return () => (result ??= work());
+}

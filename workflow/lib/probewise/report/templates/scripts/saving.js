@@ -23,5 +23,9 @@ function textCell(text) {
 function saveTable(columns, rows, name) {
   const lines = [columns.map((column) => textCell(column.header)), ...rows.map((row) => columns.map((column) => column.saved(row)))];
   const file = new Blob(lines.map((cells) => `${cells.join("\t")}\n`), { type: "text/tab-separated-values" });
+  download(file, name);
+}
+
+function download(file, name) {
   Object.assign(document.createElement("a"), { href: URL.createObjectURL(file), download: name }).click();
 }

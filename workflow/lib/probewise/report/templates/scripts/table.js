@@ -14,11 +14,18 @@ function numberColumn(name, header, value, format = fixed, save = rounded) {
 
 const logColumn = (name, header, value) => numberColumn(name, header, value, power, (log) => (10 ** log).toExponential(2));
 
-// `source` gives: columns; rows(), which the search narrows by text(row); passes(row); remark();
-// fileName(); and the listeners choose(row) and listed(rows).
+function withWords(query, rows, text) {
+  const words = query.toLowerCase().split(/\s+/).filter(Boolean);
+  return rows.filter((row) => words.every((word) => text(row).includes(word)));
+}
+
+// `source` gives: columns; rows(), which the search narrows by the words in text(row), or else by
+// search(query, rows); passes(row); remark(); fileName(); and the listeners choose(row) and listed(rows).
+// A column is left out while its absent() holds, and one without `show` is only saved.
 function pagedTable(root, source) {
   const find = (selector) => root.querySelector(selector);
   const [body, header, search] = [find("tbody"), add(find("thead"), "tr"), find("input[type=search]")];
+  const columns = source.columns.filter((column) => column.show);
   let [rows, page, chosen, compare] = [[], 0, -1, (a, b) => a - b];
 
   function show(wanted) {
@@ -28,7 +35,7 @@ function pagedTable(root, source) {
     for (const row of visible) {
       const line = add(body, "tr", { tabindex: 0, "data-row": row, "aria-selected": row === chosen });
       line.classList.toggle("called", source.passes(row));
-      for (const column of source.columns) add(line, "td", { class: column.kind, title: column.show(row) }, column.show(row));
+      for (const { kind, show, spare } of columns) add(line, "td", { class: kind, title: show(row) }, show(row)).classList.toggle("spare", !!spare);
       line.onclick = () => source.choose(row);
       line.onkeydown = (event) => {
         const keys = { Enter: line, " ": line, ArrowDown: line.nextSibling, ArrowUp: line.previousSibling };
@@ -45,23 +52,27 @@ function pagedTable(root, source) {
     find(".next").disabled = (page + 1) * PAGE >= rows.length;
   }
 
-  // Shortens the columns of text, and then hides the last of them, until the numbers are in view.
+  // Shortens the columns of text, and then hides the spare ones, the highest `spare` first, until the rest are in view.
   // Hidden ones are still searched and saved.
   function fit() {
     const box = find(".scroll");
-    const spare = upTo(source.columns.length).filter((place) => source.columns[place].spare);
+    const fits = (widest) => {
+      box.style.setProperty("--widest", `${widest}rem`);
+      return box.scrollWidth <= box.clientWidth;
+    };
+    const spare = upTo(columns.length).filter((place) => columns[place].spare).sort((a, b) => columns[a].spare - columns[b].spare);
+    for (const line of [header, ...body.rows]) columns.forEach(({ absent }, place) => absent && (line.cells[place].hidden = absent()));
+    if (!box.clientWidth) return;
     for (let kept = spare.length; kept >= 0; kept--) {
       for (const line of [header, ...body.rows]) spare.forEach((place, k) => (line.cells[place].hidden = k >= kept));
-      for (const widest of [28, 20, 15, 12, 10, 8]) {
-        box.style.setProperty("--widest", `${widest}rem`);
-        if (box.scrollWidth <= box.clientWidth) return;
-      }
+      if (fits(8)) return [28, 20, 15, 12, 10, 8].find(fits);
     }
   }
 
   function refresh() {
-    const words = search.value.toLowerCase().split(/\s+/).filter(Boolean);
-    rows = source.rows().filter((row) => words.every((word) => source.text(row).includes(word)));
+    const query = search.value.trim();
+    rows = source.rows();
+    if (query) rows = source.search?.(query, rows) ?? withWords(query, rows, source.text);
     source.listed(rows);
     rows = [...rows].sort(compare);
     find(".save").textContent = `Save ${counted(rows.length, "row")}`;
@@ -76,8 +87,9 @@ function pagedTable(root, source) {
     for (const line of body.rows) line.setAttribute("aria-selected", +line.dataset.row === row);
   }
 
-  for (const column of source.columns) {
+  for (const column of columns) {
     const cell = add(header, "th", { class: column.kind });
+    cell.classList.toggle("spare", !!column.spare);
     add(cell, "button", { type: "button", title: column.name }, short(column.name, 14));
     cell.onclick = () => {
       const sign = cell.getAttribute("aria-sort") === "ascending" ? -1 : 1;
@@ -91,6 +103,6 @@ function pagedTable(root, source) {
   search.oninput = refresh;
   find(".previous").onclick = () => show(page - 1);
   find(".next").onclick = () => show(page + 1);
-  find(".save").onclick = () => saveTable(source.columns.filter((column) => column.saved), rows, source.fileName());
-  return { refresh, mark, rows: () => rows };
+  find(".save").onclick = () => saveTable(source.columns.filter((column) => column.saved && !column.absent?.()), rows, source.fileName());
+  return { refresh, mark, fit, rows: () => rows };
 }

@@ -16,6 +16,7 @@ function setListing(root, packed, view, own) {
   function choose(row) {
     find("figure h4").textContent = own.setOf(row).name;
     find(".about").textContent = description(row);
+    linkSet(emptied(find(".source")), own.setOf(row));
     find(".similar").hidden = !under[row].length;
     const list = emptied(find(".similar ul"));
     for (const other of under[row]) {

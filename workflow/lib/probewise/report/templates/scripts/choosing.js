@@ -1,0 +1,50 @@
+// Shows one contrast at a time: the one that the address names. Each is built when first shown.
+// Returns the views that are built so far, by the contrasts' numbers.
+function chooseContrasts(changed) {
+  const [sections, select, views] = [[...document.querySelectorAll(".contrast")], document.querySelector("nav select"), []];
+  const addressOf = (number) => `#contrast=${encodeURIComponent(data.contrasts[number].name)}`;
+  let closed = [];
+
+  function build(number) {
+    if (views[number]) return;
+    const box = sections[number].querySelector("[data-packed]");
+    // This is the templates' own HTML, in which users' text is escaped.
+    box.innerHTML = unpackText(box.dataset.packed);
+    views[number] = contrastView(sections[number], data.contrasts[number], number, changed);
+  }
+
+  function show(number) {
+    sections.forEach((section, k) => (section.hidden = k !== number));
+    document.querySelectorAll("#answer tbody tr").forEach((row, k) => row.classList.toggle("marked", k === number && sections.length > 1));
+    if (select) select.value = number;
+    document.querySelector("nav .current").href = addressOf(number);
+    build(number);
+    // The window may have changed while it was hidden.
+    views[number].fit();
+  }
+
+  // Links within the page also go by number, as in #sets-2.
+  function follow() {
+    const [, numbered] = location.hash.match(/^#(?:contrast|sets|lists)-(\d+)$/) ?? [];
+    const name = new URLSearchParams(location.hash.slice(1)).get("contrast");
+    const number = numbered ? numbered - 1 : data.contrasts.findIndex((contrast) => contrast.name === name);
+    if (!sections[number]) return false;
+    show(number);
+    (document.getElementById(location.hash.slice(1)) ?? sections[number]).scrollIntoView();
+    return true;
+  }
+
+  if (select) select.onchange = () => (location.hash = addressOf(+select.value));
+  addEventListener("hashchange", follow);
+  // A link to the address that is already shown changes nothing, and so would not scroll.
+  addEventListener("click", ({ target }) => target.closest("a")?.href === location.href && follow());
+  matchMedia("print").addEventListener("change", ({ matches }) => matches && sections.forEach((_, number) => build(number)));
+  addEventListener("beforeprint", () => {
+    sections.forEach((_, number) => build(number));
+    closed = [...document.querySelectorAll("#answer details:not([open])")];
+    for (const details of closed) details.open = true;
+  });
+  addEventListener("afterprint", () => closed.forEach((details) => (details.open = false)));
+  if (!follow()) show(0);
+  return views;
+}

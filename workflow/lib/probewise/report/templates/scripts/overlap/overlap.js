@@ -1,0 +1,84 @@
+// The features that pass in each combination of the chosen contrasts, under each one's own controls.
+// Returns the function that draws it again.
+function overlap(root, views) {
+  const find = (selector) => root.querySelector(selector);
+  const boxes = data.contrasts.map(({ name }) => {
+    const label = add(find(".choices"), "label");
+    const box = Object.assign(add(label, "input", { type: "checkbox", autocomplete: "off" }), { checked: data.overlap.compared.includes(name) });
+    label.append(` ${name}`);
+    return box;
+  });
+
+  // Under the run's own thresholds the page has all calls, however few of the rows it carries.
+  function callsOf(number) {
+    const [{ name, f_test: fTest, lead, tests, calls }, view] = [data.contrasts[number], views[number]];
+    if (view && !view.isAsRun) {
+      const signs = view.passing.map((row) => [view.test.features[row], view.test.fc[row] > 0 ? CALLED_UP : CALLED_DOWN]);
+      return { name, fTest, signs, test: view.test.title, rule: ruleOf(view), incomplete: view.incomplete };
+    }
+    const signs = [];
+    integers(calls).forEach((sign, feature) => sign && signs.push([feature, sign]));
+    return { name, fTest, signs, test: tests[lead].title, rule: ruleOf(AS_RUN) };
+  }
+
+  function combine(compared) {
+    const [byFeature, combinations] = [new Map(), new Map()];
+    compared.forEach(({ signs, fTest }, k) => {
+      for (const [feature, sign] of signs) {
+        if (!byFeature.has(feature)) byFeature.set(feature, { members: [], directions: 0 });
+        const own = byFeature.get(feature);
+        own.members.push(k);
+        own.directions |= fTest ? 0 : sign;
+      }
+    });
+    for (const [feature, { members, directions }] of byFeature) {
+      const name = members.join();
+      if (!combinations.has(name)) combinations.set(name, { key: compared.map((_, k) => +members.includes(k)).join(""), features: [], alike: 0 });
+      combinations.get(name).features.push(feature);
+      combinations.get(name).alike += directions !== (CALLED_UP | CALLED_DOWN);
+    }
+    return [...combinations.values()].sort((a, b) => b.features.length - a.features.length);
+  }
+
+  function tabulate(compared, combinations) {
+    const [header, body] = [add(emptied(find("thead")), "tr"), emptied(find("tbody"))];
+    for (const { name, signs, test, rule } of compared) add(add(header, "th", { class: "member" }, name), "small", {}, `${whole(signs.length)} by ${test} at ${rule}`);
+    for (const title of ["features", "in the same direction", ""]) add(header, "th", { class: "n" }, title);
+    for (const { key, features, alike } of combinations) {
+      const line = add(body, "tr");
+      for (const mark of key) add(line, "td", { class: "member", "aria-label": +mark ? "passes" : "does not pass" }, +mark ? "●" : "·");
+      add(line, "td", { class: "n" }, whole(features.length));
+      add(line, "td", { class: "n" }, compared.filter(({ fTest }, k) => +key[k] && !fTest).length > 1 ? whole(alike) : "");
+      add(add(line, "td"), "button", { type: "button" }, `Copy ${SYMBOL}s`).onclick = () => copyLines(symbolsOf(features), find(".copied"));
+    }
+  }
+
+  function draw() {
+    const compared = upTo(boxes.length).filter((number) => boxes[number].checked).map(callsOf);
+    const all = compared.length > 1 ? combine(compared) : [];
+    const largest = all.slice(0, data.overlap.most_combinations);
+    find("summary").textContent = `Choose the contrasts: ${compared.length} of ${boxes.length}`;
+    find(".remark").textContent = [
+      compared.length < 2 ? "Choose at least two contrasts." : all.length ? "" : "Nothing passes in any of these contrasts.",
+      compared.some(({ incomplete }) => incomplete) ? "More features pass than this page carries, so these counts are incomplete." : "",
+    ].join(" ");
+    find(".found").hidden = !all.length;
+    if (!all.length) return;
+    const [isVenn, isAlike] = [compared.length in data.overlap.venn, compared.every(({ rule }) => rule === compared[0].rule)];
+    const titles = compared.map(({ name, signs, rule, incomplete }) => `${short(name, 32)} (${incomplete ? "≥ " : ""}${whole(signs.length)}${isAlike ? "" : ` at ${rule}`})`);
+    const cut = all.length > largest.length ? `; the ${largest.length} largest of ${whole(all.length)} combinations` : "";
+    const svg = emptied(find("svg"));
+    (isVenn ? drawVenn : drawUpSet)(svg, largest, titles, `features${isAlike ? ` at ${compared[0].rule}` : ""}${cut}`);
+    svg.style.cssText = `width: ${1.1 * svg.viewBox.baseVal.width}px; max-width: 100%; min-width: ${0.8 * svg.viewBox.baseVal.width}px`;
+    find("h4").textContent = isVenn ? "Venn diagram" : "UpSet plot";
+    tabulate(compared, largest);
+  }
+
+  find(".choices").onchange = draw;
+  find(".none").onclick = () => {
+    for (const box of boxes) box.checked = false;
+    draw();
+  };
+  draw();
+  return draw;
+}
