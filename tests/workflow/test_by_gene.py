@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from probewise.formats.output import storage
 from support import read
 from support.browser import chromium, report
 from support.running import configure, run, summary, tables
@@ -101,7 +102,8 @@ def test_the_exports_carry_the_new_tables(study):
 
 def test_the_page_starts_from_the_lists_and_shows_adjusted_values(study):
     with chromium() as browser, report(browser, study.folder) as page:
-        assert "By gene:" in page.inner_text("#answer")
+        assert "by gene" in page.inner_text("#answer")
+        assert "By gene:" in page.inner_text(".contrast")
         assert page.inner_text(".tally").startswith("20 of")
         assert page.locator(".heat .feature").count() == 20
         first, shown = page.evaluate("[idOf(0), valuesOf(0)]")
@@ -110,7 +112,8 @@ def test_the_page_starts_from_the_lists_and_shows_adjusted_values(study):
         assert abs(np.corrcoef(across, two_groups(4)[:, 1])[0, 1]) > 0.99
         for figure in (".pca", ".heat", "figure.gene"):
             assert "adjusted for batch" in page.inner_text(f"{figure} figcaption")
-        assert "The top 20 features" in page.content()
+    (figures,) = study.folder.glob("results/intermediate/figures/*.npz")
+    assert storage.load(figures, dict, None)["heat_map"].title == "The top 20 features"
 
 
 def test_a_deleted_table_comes_back_and_one_that_no_longer_holds_moves_aside(study, tmp_path):

@@ -40,10 +40,10 @@ def test_a_genes_plot_shows_the_fold_change_of_the_chosen_test(study):
         for method in ("lmw", "moderated_t"):
             page.locator(".test").select_option(method)
             gene = page.inner_text(".gene h4")
-            bars = page.locator(".gene line[stroke-width='2']").all()
+            bars = page.locator(".gene .mean").all()
             dots = page.locator(".gene circle").all()
-            first, second = (float(bar.get_attribute("x1")) for bar in bars)
-            places = [float(dot.get_attribute("cx")) for dot in dots]
+            first, second = (float(bar.get_attribute("y1")) for bar in bars)
+            places = [float(dot.get_attribute("cy")) for dot in dots]
             shown[method] = (second - first) * np.polyfit(places, expression.loc[gene], 1)[0]
             table = read(study / f"results/tests/b_vs_a/{method}.tsv")
             assert shown[method] == pytest.approx(table.log2_fc[gene], abs=0.002)

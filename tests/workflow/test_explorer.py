@@ -110,7 +110,7 @@ def test_the_thresholds_and_the_test_change_the_counts_the_table_and_the_volcano
         assert first(".tally").inner_text() == f"{len(passing)} of 300 pass: {up} up, {down} down."
         assert listed(first) == list(passing.index[:15])
         assert first(".heat .feature").count() == len(passing) > 0
-        pictures.add(first("canvas").evaluate("(canvas) => canvas.toDataURL()"))
+        pictures.add(first(".plot").inner_html())
     assert len(pictures) == 3
     assert first(".volcano .guide").count() == 1
     assert "too liberal" in first(".caution:visible").inner_text()
@@ -129,7 +129,7 @@ def test_a_point_of_the_volcano_names_its_gene_and_can_be_chosen(page, study, fi
     first(".genes input").fill("g22")
     first(".genes td:text-is('g22')").click()
     first(".plot").scroll_into_view_if_needed()
-    ring = first(".plot circle").bounding_box()
+    ring = first(".plot .marks circle").bounding_box()
     place = ring["x"] + ring["width"] / 2, ring["y"] + ring["height"] / 2
     page.evaluate("document.querySelector('.genes input').value = ''")
     first(".genes input").dispatch_event("input")
@@ -143,7 +143,7 @@ def test_a_point_of_the_volcano_names_its_gene_and_can_be_chosen(page, study, fi
 
 
 def test_the_keyboard_reaches_and_works_each_control(page, study, first):
-    press(page, first(".test"), "ArrowDown", "Tab", "1", "Tab", "2", "Tab", "Space", "Tab")
+    press(page, first(".test"), "ArrowDown", "Tab", "1", "Tab", "2", "Tab", "Space", "Tab", "Tab")
     table = results(study, "t")
     passing = ((table.fdr <= 0.01) & (table.log2_fc.abs() >= 2)).sum()
     assert first(".tally").inner_text().startswith(f"{passing} of")
@@ -165,7 +165,7 @@ def test_the_rows_shown_are_saved_and_their_symbols_copied(page, study, first):
     table = results(study).query("fdr <= 0.05")
     found = saved(page, first(".genes .save"))
     pd.testing.assert_frame_equal(found, table[found.columns], rtol=6e-3, atol=0)
-    assert {"log2_fc", "mean_intensity", "statistic", "p_value", "fdr"} < set(found)
+    assert {"log2_fc", "mean_intensity", "statistic", "p_value", "fdr", "ci_low"} < set(found)
     assert "'=1+1" in list(found.symbol)
     wanted = {gene for row in table.index for gene in NAMES[int(row[1:])].split(" /// ")}
     assert sorted(copied(page, first(".genes .copy"))) == sorted(wanted)
@@ -228,10 +228,10 @@ def test_the_overlap_counts_each_combination_and_follows_the_controls(page, stud
         ]
         assert {tuple(mark == "●" for mark in row[:3]): int(row[3]) for row in rows} == dict(counts)
         if fdr == 5:
-            assert rows[0][:6] == [*"●●●", "18", "", "15"]
+            assert rows[0][:5] == [*"●●●", "18", "15"]
     largest = passing.index[(passing == [mark == "●" for mark in rows[0][:3]]).all(axis=1)]
     wanted = {gene for row in largest for gene in NAMES[int(row[1:])].split(" /// ")}
-    assert set(copied(page, page.locator("#overlap button").first)) == wanted
+    assert set(copied(page, page.locator("#overlap td button").first)) == wanted
 
 
 def test_the_batch_is_named_and_colours_the_components(page, study):

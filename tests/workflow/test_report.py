@@ -57,11 +57,14 @@ def column(page, number):
 
 def test_the_page_shows_its_answer_every_figure_and_names_as_typed(page, study):
     called = summary(study)["contrasts"]["c"]["tests"]["lmw"]["significant"]
-    assert f"{LEVELS[1]} against {LEVELS[0]}: {called} of 300" in page.inner_text("#answer")
+    row = " ".join(page.inner_text(".overview").split())
+    assert f"{LEVELS[1]} against {LEVELS[0]} {called} of 300" in row
     assert all(sample in page.inner_text("#arrays") for sample in SAMPLES)
     assert set(GENES) <= set(column(page, 1))
     widths = page.evaluate("[...document.images].map((image) => image.naturalWidth)")
-    assert len(widths) == len(list(study.rglob("results/figures/**/*.svg"))) >= 15
+    drawn_by_the_page = {"volcano", "ma", "p_values", "heat_map"}
+    figures = {path.stem for path in study.rglob("results/figures/**/*.svg")}
+    assert len(widths) == len(figures - drawn_by_the_page) >= 11
     assert min(widths) > 0
 
 

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import Self
 
-FEW_CONTRASTS, MANY_CONTRASTS = 20, 60
-"""Beyond few, the extras give way to the contrasts' own rows. Beyond many, the page may grow."""
-LEAST_EXTRAS = 0.4
+FEW_CONTRASTS, MANY_CONTRASTS = 10, 60
+"""Beyond few, the totals shrink, as each contrast has costs of its own. Beyond many, they grow."""
+LEAST_ROWS, LEAST_EXTRAS = 0.75, 0.3
+"""The shares that are left of the default tests' rows, and of all else."""
 CONTRASTS_TO_DOUBLE = 80
 
 
@@ -28,13 +29,14 @@ class Budget:
     @classmethod
     def of(cls, contrasts: int) -> Self:
         growth = 1 + max(contrasts - MANY_CONTRASTS, 0) / CONTRASTS_TO_DOUBLE
-        extras = growth * min(max(FEW_CONTRASTS / contrasts, LEAST_EXTRAS), 1)
+        share = min(FEW_CONTRASTS / contrasts, 1)
+        rows, extras = growth * max(share, LEAST_ROWS), growth * max(share, LEAST_EXTRAS)
         return cls(
-            leading_rows=int(120_000 * growth / contrasts),
+            leading_rows=int(120_000 * rows / contrasts),
             other_rows=int(80_000 * extras / contrasts),
             values=int(1_300_000 * extras),
-            sets=int(5000 * growth / contrasts),
-            lists=int(2000 * growth / contrasts),
+            sets=int(5000 * rows / contrasts),
+            lists=int(2000 * rows / contrasts),
             members=int(400_000 * extras / contrasts),
             ranked_genes=int(200_000 * extras / contrasts),
         )

@@ -59,8 +59,8 @@ def gene_layout(sheet: list[Covariate], design: Design) -> GeneLayout:
     subject = _subject(modelled, others, groups, design.block)
     batches = set(map(key, design.adjusted_for))
     modelled = [own for own in modelled if own is not subject and key(own.name) not in batches]
-    # A sheet may spell out, in columns that the formula leaves aside, what its groups are made of.
-    parts = [own for own in (*modelled, *others) if _is_part(own, groups)]
+    spelt_out = [own for own in others if own.is_series or _is_in_names(own, groups)]
+    parts = [own for own in (*modelled, *spelt_out) if _is_part(own, groups)]
     if not _pair_that_makes(groups, parts) and (split := _split(groups)):
         factors, parts = [*factors, *split], split
     across, colour = _across_and_colour(groups, parts, modelled)
@@ -106,6 +106,12 @@ def _count(*factors: Factor) -> int:
 def _is_part(factor: Factor, groups: Factor) -> bool:
     coarser = 1 < len(factor.levels) < len(groups.levels)
     return coarser and all(factor.cells) and _count(factor, groups) == len(groups.levels)
+
+
+def _is_in_names(factor: Factor, groups: Factor) -> bool:
+    """A sheet may say, in columns that the formula leaves aside, what its groups are made of."""
+    pairs = zip(factor.cells, groups.cells, strict=True)
+    return factor.name not in ("cy3", "cy5") and all(key(a) in key(b) for a, b in pairs)
 
 
 def _subject(

@@ -67,7 +67,7 @@ def logarithm(p_values: Vector) -> Vector:
 def steps(values: Vector) -> Json:
     """Pack values that mostly repeat, as the FDR does along a ranking, in full single precision."""
     ends = np.flatnonzero(np.diff(values, append=np.inf))
-    return {"ends": integers(ends + 1), "values": _packed(values[ends], "<f4")}
+    return {"lengths": integers(np.diff(ends, prepend=-1)), "values": _packed(values[ends], "<f4")}
 
 
 def quantised(values: Matrix) -> Json:

@@ -1,6 +1,6 @@
 """Names beside points, none of which covers another name or a named point.
 
-scripts/labels.js does the same in the page. Lengths are in points.
+`namePoints` in scripts/axes.js does the same in the page. Lengths are in points.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,10 +16,12 @@ from probewise.core.arrays import Matrix
 from probewise.report.figures.rulers import _advance
 
 SIZE, HEIGHT, CLEARANCE = 7, 9, 2.5
-DISTANCES = (4, 12, 22, 34, 48)
-"""From a point to its name. Beyond the first, a line leads there."""
-_ANGLES = np.radians([0, 180, 35, 145, -35, -145, 90, -90, 65, 115, -65, -115])
-_ALONG_LINE = np.linspace(0.1, 0.9, 9)[:, None]
+DISTANCES = (5, 12, 22, 34, 48, 64, 82)
+"""From a point to its name."""
+_ANGLES = np.radians(
+    [0, 180, *(side * up for up in (30, 150, 90, 60, 120, 15, 165) for side in (1, -1))]
+)
+_ALONG_LINE = np.linspace(0.1, 0.9, 12)[:, None]
 
 
 class PointNames(Artist):
@@ -44,10 +46,7 @@ class PointNames(Artist):
         widths = [SIZE * sum(map(_advance, name)) for name in self.names]
         for number, end, middle in _places(points, widths, frame):
             text = Text(*middle, self.names[number], size=SIZE, ha="center", va="center_baseline")
-            parts: list[Artist] = [text]
-            if np.hypot(*(end - points[number])) > DISTANCES[0] + 1:
-                parts.append(Line2D(*np.c_[points[number], end], color="#52606d", lw=0.4))
-            for part in parts:
+            for part in (text, Line2D(*np.c_[points[number], end], color="#52606d", lw=0.4)):
                 part.set(figure=axes.figure, transform=to_pixels)
                 yield part
 

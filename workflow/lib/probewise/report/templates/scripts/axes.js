@@ -58,11 +58,13 @@ function drawKey(svg, entries, left, level, right) {
 }
 
 // Names points in order of importance, so that no name covers another or a named point. A name
-// that must stand farther off gets a line, and one without room is left out. Returns the named points.
-function namePoints(svg, points, x, y = { from: Infinity, to: 0 }) {
-  const [DISTANCES, ANGLES, HALF_HEIGHT] = [[8, 20, 34, 50, 68], [0, 180, 35, 145, -35, -145, 90, -90, 65, 115, -65, -115], 7];
+// keeps off the `others` if it can, and is left out if it has no room. Returns the named points.
+function namePoints(svg, points, x, y = { from: Infinity, to: 0 }, others = []) {
+  const [DISTANCES, NEAR, HALF_HEIGHT] = [[8, 20, 34, 50, 68, 90], 50, 7];
+  const ANGLES = [0, 180, ...[30, 150, 90, 60, 120, 15, 165].flatMap((up) => [up, -up])];
   // Boxes: the middle, and half the size.
   const [taken, names, named] = [points.map(([across, down]) => [across, down, 4, 4]), [], []];
+  const crowd = others.map(([across, down]) => [across, down, 0, 0]);
   const touches = ([a, b, wide, high], boxes) => boxes.some(([c, d, w, h]) => Math.abs(a - c) < wide + w && Math.abs(b - d) < high + h);
   const isInside = ([a, b, wide, high]) => a - wide >= x.from && a + wide <= x.to && b - high >= y.to && b + high <= y.from;
   for (const [x1, y1, name] of points) {
@@ -73,12 +75,13 @@ function namePoints(svg, points, x, y = { from: Infinity, to: 0 }) {
         const [right, down] = [Math.cos((angle * Math.PI) / 180), -Math.sin((angle * Math.PI) / 180)];
         const [x2, y2, larger] = [x1 + distance * right, y1 + distance * down, Math.max(Math.abs(right), Math.abs(down))];
         const line = upTo(distance >> 2).map((step) => [x1 + 4 * step * right, y1 + 4 * step * down, 1, 1]).slice(2);
-        return { x2, y2, line, box: [x2 + (half * right) / larger, y2 + (HALF_HEIGHT * down) / larger, half, HALF_HEIGHT] };
+        return { distance, x2, y2, line, box: [x2 + (half * right) / larger, y2 + (HALF_HEIGHT * down) / larger, half, HALF_HEIGHT] };
       })
     );
-    const { x2, y2, line, box } = places.find(({ line, box }) => isInside(box) && !touches(box, taken) && !line.some((dot) => touches(dot, names))) ?? {};
+    const free = places.filter(({ line, box }) => isInside(box) && !touches(box, taken) && !line.some((dot) => touches(dot, names)));
+    const { x2, y2, line, box } = free.find(({ distance, box }) => distance <= NEAR && !touches(box, crowd)) ?? free[0] ?? {};
     if (!box) continue;
-    if (line.length) add(svg, "line", { x1, y1, x2, y2, stroke: "#52606d", "stroke-width": 0.6 });
+    if (line.length || others.length) add(svg, "line", { x1, y1, x2, y2, stroke: "#52606d", "stroke-width": 0.6 });
     add(svg, "text", { x: box[0], y: box[1] + 4, "text-anchor": "middle", class: "label" }, text);
     names.push(box);
     taken.push(box, ...line);

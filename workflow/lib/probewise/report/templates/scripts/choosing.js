@@ -23,7 +23,7 @@ function chooseContrasts(changed) {
     views[number].fit();
   }
 
-  // Links within the page also go by number, as in #sets-2.
+  // An address may also name a heading by its id, as in #sets-2.
   function follow() {
     const [, numbered] = location.hash.match(/^#(?:contrast|sets|lists)-(\d+)$/) ?? [];
     const name = new URLSearchParams(location.hash.slice(1)).get("contrast");
@@ -38,7 +38,10 @@ function chooseContrasts(changed) {
   addEventListener("hashchange", follow);
   // A link to the address that is already shown changes nothing, and so would not scroll.
   addEventListener("click", ({ target }) => target.closest("a")?.href === location.href && follow());
-  matchMedia("print").addEventListener("change", ({ matches }) => matches && sections.forEach((_, number) => build(number)));
+  matchMedia("print").addEventListener("change", ({ matches }) => {
+    if (matches) sections.forEach((_, number) => build(number));
+    views[sections.findIndex((section) => !section.hidden)].fit();
+  });
   addEventListener("beforeprint", () => {
     sections.forEach((_, number) => build(number));
     closed = [...document.querySelectorAll("#answer details:not([open])")];

@@ -24,12 +24,12 @@ function contrastView(root, contrast, number, changed) {
     columns: [
       ...data.text.map(([name, cells], place) => ({
         ...textColumn(name, (row) => cells[view.test.features[row]]),
-        spare: place > 1 && 2,
+        spare: place > 1 && (place === 2 ? 2 : 4),
       })),
       numberColumn("log2 FC", "log2_fc", (row) => view.test.fc[row]),
       { ...numberColumn("95% CI", "", nearestToZero), show: (row) => (lacksInterval() ? "" : intervalOf(view.test, row)), saved: null, absent: lacksInterval },
-      { ...numberColumn("mean", "mean_intensity", (row) => means[view.test.features[row]]), spare: 1 },
-      { ...numberColumn("statistic", "statistic", (row) => view.test.statistic[row]), spare: 1 },
+      { ...numberColumn("mean", "mean_intensity", (row) => means[view.test.features[row]]), spare: 3 },
+      { ...numberColumn("statistic", "statistic", (row) => view.test.statistic[row]), spare: 3 },
       { ...logColumn("p-value", "p_value", (row) => view.test.logP[row]), spare: 1 },
       logColumn("FDR", "fdr", (row) => view.test.logFdr[row]),
       limit("ci_low", -1),
@@ -97,7 +97,7 @@ function contrastView(root, contrast, number, changed) {
     count();
     if (fresh) plot.mark(-1);
     table.refresh();
-    if (fresh) choose(Math.max(view.test.features.indexOf(feature), 0));
+    if (fresh && view.test.fc.length) choose(Math.max(view.test.features.indexOf(feature), 0));
     sets?.refresh();
     lists?.refresh();
   }

@@ -29,9 +29,9 @@ function runs(packed) {
 }
 
 function steps(packed) {
-  const [ends, values] = [integers(packed.ends), new Float32Array(bytes(packed.values, 4).buffer)];
-  const all = new Float32Array(ends[ends.length - 1] ?? 0);
-  ends.forEach((end, step) => all.fill(values[step], ends[step - 1] ?? 0, end));
+  const [lengths, values] = [integers(packed.lengths), new Float32Array(bytes(packed.values, 4).buffer)];
+  const all = new Float32Array(lengths.reduce((sum, length) => sum + length, 0));
+  for (let step = 0, start = 0; step < lengths.length; start += lengths[step++]) all.fill(values[step], start, start + lengths[step]);
   return all;
 }
 

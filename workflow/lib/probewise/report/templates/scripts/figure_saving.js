@@ -12,12 +12,11 @@
     const own = Object.fromEntries(STYLES.map((name) => [name, style.getPropertyValue(name)]));
     for (const name of STYLES) if (own[name] !== inherited[name] || copy.hasAttribute(name)) copy.setAttribute(name, own[name]);
     for (const [place, child] of [...node.children].entries()) if (child.tagName !== "title") keepStyles(child, copy.children[place], own);
-    // Drawing programs want an image's address in the older way, and paint a text's halo over it.
+    // Drawing programs want an image's address in the older way.
     if (copy.hasAttribute("href")) {
       copy.setAttributeNS("http://www.w3.org/1999/xlink", "xlink:href", node.getAttribute("href"));
       copy.removeAttribute("href");
     }
-    if (copy.classList.contains("label")) copy.setAttribute("stroke", "none");
   }
 
   function drawing(figure) {
@@ -27,6 +26,11 @@
     const copy = svg.cloneNode(true);
     keepStyles(svg, copy);
     if (svg !== shown) svg.remove();
+    // They would also paint a label's halo over its letters, so the halo gets a text of its own.
+    for (const label of copy.querySelectorAll("text.label")) {
+      label.before(label.cloneNode(true));
+      label.setAttribute("stroke", "none");
+    }
     for (const name of ["style", "class", "tabindex"]) copy.removeAttribute(name);
     return copy;
   }

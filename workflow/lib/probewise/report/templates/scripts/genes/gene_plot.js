@@ -115,6 +115,7 @@ function genePlot(figure, view) {
 
   function draw(wanted = row) {
     const feature = view.test.features[(row = wanted)];
+    if (feature === undefined) return;
     figure.querySelector("h4").textContent = short(titleOf(feature), 80);
     addLink(emptied(figure.querySelector(".source")), geneAddress(feature), "See it at NCBI");
     if (valuesOf(feature).length) painted(emptied(box), drawingWidth(box));

@@ -1,6 +1,6 @@
 // The volcano plot, or in its place the MA plot. The rings of the chosen genes lie in a layer above it.
 function volcano(root, view, choose) {
-  const [REACH, MOST_NAMED, MOST_NAMED_MATCHES] = [12, 15, 30];
+  const [REACH, MOST_NAMED, MOST_NAMED_MATCHES, MOST_AVOIDED] = [12, 15, 30, 1500];
   const [plot, kind, tip] = [".plot", "select", ".tip"].map((selector) => root.querySelector(selector));
   const [picture, marks] = root.querySelectorAll("svg");
   let [chosen, highlighted, shown] = [-1, [], null];
@@ -65,8 +65,8 @@ function volcano(root, view, choose) {
     dots(svg, higher.concat(view.passing.filter((row) => fc[row] > 0).map(at)), UP, size, 0.8);
     for (const [cx, cy] of highlighted.map(at)) add(svg, "circle", { cx, cy, r: 3.6, fill: "none", stroke: INK });
     const strongest = view.passing.filter((row) => !controls.has(features[row])).slice(0, MOST_NAMED);
-    const named = [highlighted.slice(0, MOST_NAMED_MATCHES), strongest, [0]].find((rows) => rows.length);
-    const labelled = namePoints(svg, named.map((row) => [...at(row), nameOf(features[row])]), x, y);
+    const named = [highlighted.slice(0, MOST_NAMED_MATCHES), strongest].find((rows) => rows.length) ?? upTo(Math.min(fc.length, 1));
+    const labelled = namePoints(svg, named.map((row) => [...at(row), nameOf(features[row])]), x, y, upTo(Math.min(fc.length, MOST_AVOIDED)).map(at));
     if (!highlighted.length) dots(svg, labelled, INK, 3, 1);
     return { at, width };
   }

@@ -1,0 +1,222 @@
+"""The page of a time course of patients in a real browser: its contrasts, genes and figures."""
+
+from itertools import combinations, product
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+
+from probewise.report.data import packing
+from support import read
+from support.browser import chromium, report
+from support.running import configure, run, summary
+from support.studies import features
+
+TIMES, KINDS, COUNT = ["24", "0", "4"], ["healthy", "<ill>"], 300
+CONTRASTS = {
+    f"{word}_{time}h": {"factor": "time", "level": time, "reference": "0", "within": {"kind": kind}}
+    for (word, kind), time in product(zip(("healthy", "ill"), KINDS, strict=True), ("4", "24"))
+}
+SETS = {
+    "own": "https://example.org/sets?id=1",
+    "GO:0006915": "apoptosis",
+    "plain": "javascript://x",
+}
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder, inputs = (tmp_path_factory.mktemp(name) for name in ("course", "private"))
+    sheet = pd.DataFrame(product(KINDS, "xyz", TIMES), columns=["kind", "patient", "time"])
+    sheet = sheet.assign(patient=sheet.kind + sheet.patient).rename(index="s{}".format)
+    sheet.to_csv(inputs / "samples.tsv", sep="\t", index_label="sample")
+    values = features(np.random.default_rng(2), sheet, COUNT)
+    values[:30] += np.sqrt(sheet.time.astype(float).to_numpy())
+    values[30:50] -= 3 * ((sheet.kind == KINDS[1]) & (sheet.time == "24")).to_numpy()
+    ids = pd.Index([f"p{n}" for n in range(COUNT)], name="ID")
+    pd.DataFrame(values.round(4), ids, sheet.index).to_csv(inputs / "values.tsv", sep="\t")
+    genes = {"symbol": [f"GENE{n}" for n in range(COUNT)], "entrez": ["", *range(101, 100 + COUNT)]}
+    pd.DataFrame(genes, ids).to_csv(inputs / "genes.tsv", sep="\t")
+    lines = ([*own, *genes["symbol"][20 * n :][:20]] for n, own in enumerate(SETS.items()))
+    (inputs / "sets.gmt").write_text("".join("\t".join(line) + "\n" for line in lines))
+    config = {
+        "input_dir": str(inputs),
+        "samples": "samples.tsv",
+        "input": {"format": "matrix", "path": "values.tsv"},
+        "annotation": "genes.tsv",
+        "gene_sets": [str(inputs / "sets.gmt")],
+        "design": {"formula": "~ kind * time", "block": "patient"},
+        "tests": {"methods": ["moderated_t"]},
+        "contrasts": CONTRASTS,
+    }
+    configure(folder, config)
+    run(folder, "--cores", "1")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(browser, study):
+    with report(browser, study) as page:
+        yield page
+
+
+def results(study, contrast="healthy_4h"):
+    return read(study / f"results/tests/{contrast}/moderated_t.tsv")
+
+
+def shown(page):
+    return [own.get_attribute("data-name") for own in page.locator(".contrast:visible").all()]
+
+
+def saved(page, figure, kind):
+    with page.expect_download() as download:
+        page.locator(figure).first.locator(f".saving button:text-is('{kind}')").press("Enter")
+    return download.value
+
+
+def test_the_page_opens_with_a_row_for_each_contrast_and_names_no_folder(page, study):
+    contrasts, answer = summary(study)["contrasts"], page.inner_text("#answer")
+    for row, (name, own) in zip(
+        page.locator(".overview tbody tr").all(), contrasts.items(), strict=True
+    ):
+        cells, test = row.locator("td").all_inner_texts(), own["tests"]["moderated_t"]
+        assert cells[0].startswith(name)
+        assert (cells[2:4], cells[5]) == (
+            [str(test["up"]), str(test["down"])],
+            "; ".join(own["strongest"]),
+        )
+    assert answer.index("warning") < answer.index("top genes") < answer.index("The test is")
+    assert answer.count("The test is") == 1
+    assert "private" in " ".join(summary(study)["notices"])
+    assert "private" not in page.evaluate("document.querySelector('main').textContent")
+    assert "sets.gmt: " in page.text_content("#answer")
+
+
+def test_one_contrast_is_shown_as_the_address_says_and_all_are_printed(page):
+    assert (shown(page), page.locator(".volcano").count()) == (["healthy_4h"], 1)
+    page.fill(".fdr", "1")
+    page.locator("nav select").press("End")
+    page.wait_for_selector("#contrast-4 .tally")
+    assert (shown(page), page.url.split("#")[1]) == (["ill_24h"], "contrast=ill_24h")
+    page.click(".overview a:text-is('ill_4h')")
+    page.wait_for_selector("#contrast-3 .tally")
+    page.go_back()
+    page.wait_for_selector("#contrast-4 .tally")
+    assert page.input_value("#contrast-1 .fdr") == "1"
+    assert page.locator("#contrast-2 .volcano").count() == 0
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    assert page.locator(".volcano:visible").count() == len(shown(page)) == 4
+
+    other = page.context.browser.new_page(viewport={"width": 360, "height": 700})
+    other.goto(page.url)
+    assert shown(other) == ["ill_24h"]
+    assert other.evaluate("document.documentElement.scrollWidth") == 360
+    other.close()
+
+
+def test_a_genes_plot_follows_time_and_joins_each_patient(page, study):
+    top = results(study).iloc[0]
+    interval = f"{top.ci_low:.2f} to {top.ci_high:.2f}"
+    assert interval in page.text_content(".gene .effect")
+    assert interval in page.inner_text(".genes tbody tr")
+    assert page.locator(".gene .level").all_text_contents() == ["0", "4", "24"]
+    assert page.locator(".gene .key").all_text_contents() == ["kind:", *KINDS]
+    assert page.locator(".gene .subject").count() == 6
+    for line in page.locator(".gene .course").all():
+        x, y = np.array([own.split(",") for own in line.get_attribute("points").split()], float).T
+        assert (x[2] - x[0]) / (x[1] - x[0]) == pytest.approx(6)
+        assert y[0] > y[1] > y[2]
+    page.locator(".gene select").first.select_option(label="kind")
+    assert page.locator(".gene .level").all_text_contents() == KINDS
+    assert page.locator(".gene .mean").count() == 2
+
+
+def test_search_takes_a_list_of_genes_and_names_those_it_lacks(page):
+    for query in ("gene1 GENE20 p3", "GENE1, gene20;p3,", "GENE1 GENE20 p3 NOSUCH"):
+        page.fill(".genes input", query)
+        found = page.locator(".genes td:first-child").all_text_contents()
+        assert sorted(found) == ["p1", "p20", "p3"]
+    assert page.inner_text(".absent") == "Not in this table: NOSUCH."
+    assert page.inner_text(".gene h4").split(" · ")[1] in found
+    page.fill(".genes input", "ene29 p29")
+    assert page.locator(".genes tbody tr").count() == 11
+    assert not page.is_visible(".absent")
+
+
+def test_genes_and_sets_link_to_their_sources(page):
+    for query, end in (("GENE7,", "/gene/107"), ("GENE0,", "/gene/?term=GENE0%5Bsym%5D")):
+        page.fill(".genes input", query)
+        assert page.get_attribute(".gene a", "href") == f"https://www.ncbi.nlm.nih.gov{end}"
+    links = {}
+    for name in SETS:
+        page.click(f".sets td:text-is('{name}')")
+        links[name] = [link.get_attribute("href") for link in page.locator(".set a").all()]
+    term = "https://amigo.geneontology.org/amigo/term/GO:0006915"
+    assert links == {"own": [SETS["own"]], "GO:0006915": [term], "plain": []}
+
+
+@pytest.mark.parametrize(("width", "kind"), [(1280, "volcano"), (360, "volcano"), (800, "ma")])
+def test_the_volcanos_labels_do_not_overlap(page, width, kind):
+    page.set_viewport_size({"width": width, "height": 800})
+    page.select_option(".volcano select", kind)
+    boxes = page.locator(".volcano .label").evaluate_all(
+        "(all) => all.map((own) => own.getBBox()).map((b) => [b.x, b.y, b.width, b.height])"
+    )
+    assert len(boxes) >= 10
+    for a, b in combinations(boxes, 2):
+        assert any(a[k] + a[k + 2] <= b[k] or b[k] + b[k + 2] <= a[k] for k in (0, 1))
+
+
+def test_the_overlap_is_an_upset_plot_or_for_three_a_venn_diagram(page, study):
+    assert (study / "results/figures/overlap/upset.svg").is_file()
+    names = list(CONTRASTS)
+    for title in ("UpSet plot", "Venn diagram", "Venn diagram"):
+        calls = pd.DataFrame({name: results(study, name).fdr <= 0.05 for name in names})
+        keys = calls[calls.any(axis=1)].astype(int).astype(str).agg("".join, axis=1)
+        texts = page.locator("#overlap [data-key]").all()
+        counts = {own.get_attribute("data-key"): int(own.text_content()) for own in texts}
+        assert page.inner_text("#overlap h4") == title
+        assert {key: count for key, count in counts.items() if count} == dict(keys.value_counts())
+        page.get_by_label(names.pop(0), exact=True).press("Space")
+    assert page.inner_text("#overlap .remark").strip() == "Choose at least two contrasts."
+
+
+def test_figures_save_as_they_stand_with_their_legends_for_a_column(page):
+    page.fill(".fdr", "1")
+    for figure, words in ((".volcano", "at FDR ≤ 1%"), (".gene", KINDS[1]), (".set", "most up")):
+        svg = ElementTree.parse(saved(page, figure, "SVG").path()).getroot()
+        (text,) = (node for node in svg.iter() if node.text == words)
+        points = (
+            float(text.get("font-size")[:-2])
+            / float(svg.get("viewBox").split()[2])
+            * 85
+            / 25.4
+            * 72
+        )
+        assert (svg.get("width"), points >= 6) == ("85mm", True)
+    assert saved(page, ".volcano", "SVG").suggested_filename == "healthy_4h.volcano.svg"
+    for figure in (".volcano", "figure:has(img):not(.wide)"):
+        with Image.open(saved(page, figure, "PNG").path()) as image:
+            assert (image.width, round(image.info["dpi"][0])) == (2008, 600)
+            assert 0.5 < (np.array(image.convert("L")) == 255).mean() < 0.995
+    drawn = page.locator("figure:has(svg, img):visible").count()
+    assert page.locator(".saving:visible").count() == drawn > 10
+
+
+def test_the_page_inflates_what_zlib_deflates(page):
+    rng = np.random.default_rng(0)
+    skewed = rng.geometric(0.4, 100_000).astype("u1").tobytes()
+    far = rng.bytes(30_000) * 3
+    for content in (b"", b"abcabcabc\xff", bytes(70_000), rng.bytes(70_000), skewed, far):
+        as_text = "(packed) => Array.from(bytes(packed), (b) => String.fromCharCode(b)).join('')"
+        assert page.evaluate(as_text, packing._deflated(content)).encode("latin-1") == content
+    assert page.evaluate("(packed) => unpackText(packed)", packing.text("日本")) == "日本"
