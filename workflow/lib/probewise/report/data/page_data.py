@@ -55,7 +55,7 @@ def page_data(found: Findings) -> Json:
         "gene_layout": _gene_layout(found),
         "thresholds": {"fdr": found.settings.tests.fdr, "fold": found.settings.tests.list_log2_fc},
         "overlap": {
-            "compared": overlap.compared({n: np.count_nonzero(own) for n, own in calls.items()}),
+            "compared": overlap.compared({n: int((own > 0).sum()) for n, own in calls.items()}),
             "most_combinations": overlap.MOST_COMBINATIONS,
             "venn": overlap.VENN,
         },
@@ -65,11 +65,11 @@ def page_data(found: Findings) -> Json:
 def _calls(found: Findings) -> dict[str, Index]:
     """Return, by contrast, 1 for each listed feature that goes up, 2 for down, and else 0."""
     tests = found.settings.tests
-    return {
-        name: on_lists(own.leading, tests.fdr, tests.list_log2_fc)
-        * np.where(own.leading.log2_fc > 0, 1, 2).astype(np.uint8)
-        for name, own in found.contrasts.items()
-    }
+    calls = {}
+    for name, own in found.contrasts.items():
+        listed = on_lists(own.leading, tests.fdr, tests.list_log2_fc)
+        calls[name] = np.where(listed, np.where(own.leading.log2_fc > 0, 1, 2), 0).astype(np.uint8)
+    return calls
 
 
 def _gene_layout(found: Findings) -> Json:

@@ -15,7 +15,7 @@ from matplotlib.transforms import Affine2D
 from probewise.core.arrays import Matrix
 from probewise.report.figures.rulers import _advance
 
-SIZE, HEIGHT, CLEARANCE = 7, 9, 2.5
+SIZE, HEIGHT, CLEARANCE, GAP_PER_NEIGHBOUR = 7, 9, 2.5, 4
 DISTANCES = (5, 12, 22, 34, 48, 64, 82)
 """From a point to its name."""
 _ANGLES = np.radians(
@@ -45,7 +45,14 @@ class PointNames(Artist):
         frame = axes.bbox.transformed(to_pixels.inverted()).get_points()
         widths = [SIZE * sum(map(_advance, name)) for name in self.names]
         for number, end, middle in _places(points, widths, frame):
-            text = Text(*middle, self.names[number], size=SIZE, ha="center", va="center_baseline")
+            text = Text(
+                middle[0],
+                middle[1],
+                self.names[number],
+                size=SIZE,
+                ha="center",
+                va="center_baseline",
+            )
             for part in (text, Line2D(*np.c_[points[number], end], color="#52606d", lw=0.4)):
                 part.set(figure=axes.figure, transform=to_pixels)
                 yield part
@@ -63,6 +70,9 @@ def _places(points: Matrix, widths: list[float], frame: Matrix) -> Iterator[tupl
         middles = point + offsets + sides * half
         lines = point + offsets[:, None] * _ALONG_LINE
         inside = ((middles - half >= frame[0]) & (middles + half <= frame[1])).all(axis=1)
+        # Names close around a crowd would leave no way out for the lines of the others.
+        neighbours = (np.hypot(*(points - point).T) < HEIGHT).sum() - 1
+        inside &= np.hypot(*offsets.T) >= min(GAP_PER_NEIGHBOUR * neighbours, DISTANCES[3] - 1)
         free = inside & ~_touch(middles, half, taken) & ~_touch(lines, 0, names).any(axis=1)
         if free.any():
             best = free.argmax()

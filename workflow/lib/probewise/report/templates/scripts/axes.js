@@ -60,7 +60,7 @@ function drawKey(svg, entries, left, level, right) {
 // Names points in order of importance, so that no name covers another or a named point. A name
 // keeps off the `others` if it can, and is left out if it has no room. Returns the named points.
 function namePoints(svg, points, x, y = { from: Infinity, to: 0 }, others = []) {
-  const [DISTANCES, NEAR, HALF_HEIGHT] = [[8, 20, 34, 50, 68, 90], 50, 7];
+  const [DISTANCES, NEAR, HALF_HEIGHT, GAP_PER_NEIGHBOUR] = [[8, 20, 34, 50, 68, 90], 50, 7, 6];
   const ANGLES = [0, 180, ...[30, 150, 90, 60, 120, 15, 165].flatMap((up) => [up, -up])];
   // Boxes: the middle, and half the size.
   const [taken, names, named] = [points.map(([across, down]) => [across, down, 4, 4]), [], []];
@@ -70,7 +70,9 @@ function namePoints(svg, points, x, y = { from: Infinity, to: 0 }, others = []) 
   for (const [x1, y1, name] of points) {
     const text = short(name, 20);
     const half = textWidth(text) / 2 + 2;
-    const places = DISTANCES.flatMap((distance) =>
+    // Names close around a crowd would leave no way out for the lines of the others.
+    const neighbours = points.filter(([a, b]) => Math.hypot(a - x1, b - y1) < 2 * HALF_HEIGHT).length - 1;
+    const places = DISTANCES.filter((distance) => distance >= Math.min(GAP_PER_NEIGHBOUR * neighbours, NEAR)).flatMap((distance) =>
       ANGLES.map((angle) => {
         const [right, down] = [Math.cos((angle * Math.PI) / 180), -Math.sin((angle * Math.PI) / 180)];
         const [x2, y2, larger] = [x1 + distance * right, y1 + distance * down, Math.max(Math.abs(right), Math.abs(down))];

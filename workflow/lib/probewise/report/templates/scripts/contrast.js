@@ -92,6 +92,7 @@ function contrastView(root, contrast, number, changed) {
     if (fold.validity.valid) view.fold = +fold.value;
     view.isAsRun = method.value === contrast.lead && ruleOf(view) === ruleOf(AS_RUN);
     view.passing = upTo(view.test.fc.length).filter(view.passes);
+    view.title = view.test.title;
     view.backdrop = method.value === contrast.lead ? contrast.backdrop : null;
     for (const note of root.querySelectorAll(".caution")) note.hidden = note.dataset.test !== method.value;
     count();

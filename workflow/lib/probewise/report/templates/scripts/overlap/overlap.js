@@ -14,7 +14,7 @@ function overlap(root, views) {
     const [{ name, f_test: fTest, lead, tests, calls }, view] = [data.contrasts[number], views[number]];
     if (view && !view.isAsRun) {
       const signs = view.passing.map((row) => [view.test.features[row], view.test.fc[row] > 0 ? CALLED_UP : CALLED_DOWN]);
-      return { name, fTest, signs, test: view.test.title, rule: ruleOf(view), incomplete: view.incomplete };
+      return { name, fTest, signs, test: view.title, rule: ruleOf(view), incomplete: view.incomplete };
     }
     const signs = [];
     integers(calls).forEach((sign, feature) => sign && signs.push([feature, sign]));
