@@ -65,7 +65,7 @@ def page_data(found: Findings) -> Json:
 def _calls(found: Findings) -> dict[str, Index]:
     """Return, by contrast, 1 for each listed feature that goes up, 2 for down, and else 0."""
     tests = found.settings.tests
-    calls = {}
+    calls: dict[str, Index] = {}
     for name, own in found.contrasts.items():
         listed = on_lists(own.leading, tests.fdr, tests.list_log2_fc)
         calls[name] = np.where(listed, np.where(own.leading.log2_fc > 0, 1, 2), 0).astype(np.uint8)

@@ -27,7 +27,7 @@ function contrastView(root, contrast, number, changed) {
         spare: place > 1 && (place === 2 ? 2 : 4),
       })),
       numberColumn("log2 FC", "log2_fc", (row) => view.test.fc[row]),
-      { ...numberColumn("95% CI", "", nearestToZero), show: (row) => (lacksInterval() ? "" : intervalOf(view.test, row)), saved: null, absent: lacksInterval },
+      { ...numberColumn("95% CI", "", nearestToZero), show: (row) => (lacksInterval() ? "" : intervalOf(view.test, row)), saved: null, absent: lacksInterval, spare: 1 },
       { ...numberColumn("mean", "mean_intensity", (row) => means[view.test.features[row]]), spare: 3 },
       { ...numberColumn("statistic", "statistic", (row) => view.test.statistic[row]), spare: 3 },
       { ...logColumn("p-value", "p_value", (row) => view.test.logP[row]), spare: 1 },

@@ -61,12 +61,13 @@ function pagedTable(root, source) {
       return box.scrollWidth <= box.clientWidth;
     };
     const spare = upTo(columns.length).filter((place) => columns[place].spare).sort((a, b) => columns[a].spare - columns[b].spare);
-    for (const line of [header, ...body.rows]) columns.forEach(({ absent }, place) => absent && (line.cells[place].hidden = absent()));
-    if (!box.clientWidth) return;
     for (let kept = spare.length; kept >= 0; kept--) {
-      for (const line of [header, ...body.rows]) spare.forEach((place, k) => (line.cells[place].hidden = k >= kept));
+      const hidden = columns.map(({ absent }, place) => spare.indexOf(place) >= kept || Boolean(absent?.()));
+      for (const line of [header, ...body.rows]) hidden.forEach((isHidden, place) => (line.cells[place].hidden = isHidden));
+      if (!box.clientWidth) return;
       if (fits(8)) return [28, 20, 15, 12, 10, 8].find(fits);
     }
+    [7, 6, 5].find(fits);
   }
 
   function refresh() {

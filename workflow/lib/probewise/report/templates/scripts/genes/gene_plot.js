@@ -117,6 +117,8 @@ function genePlot(figure, view) {
     const feature = view.test.features[(row = wanted)];
     if (feature === undefined) return;
     figure.querySelector("h4").textContent = short(titleOf(feature), 80);
+    const notes = data.text.slice(1).map(([, cells]) => cells[feature]);
+    figure.querySelector(".about").textContent = notes.filter((text) => isName(text) && text !== nameOf(feature)).join("; ");
     addLink(emptied(figure.querySelector(".source")), geneAddress(feature), "See it at NCBI");
     if (valuesOf(feature).length) painted(emptied(box), drawingWidth(box));
     else add(emptied(box), "p", {}, "To keep this page small, only the strongest features carry their values. See results/expression.tsv.");
