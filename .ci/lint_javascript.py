@@ -14,7 +14,10 @@ from pathlib import Path
 from deno import find_deno_bin
 
 TEMPLATES = Path("workflow/lib/probewise/report/templates")
-BROWSER_NAMES = ("document", "SVGElement")
+BROWSER_NAMES = (
+    *("document", "SVGElement", "DOMParser", "XMLSerializer", "MutationObserver"),
+    *("getComputedStyle", "matchMedia"),
+)
 """The browser's globals that the scripts use and that Deno does not know."""
 FURTHER_RULES = ("no-undef", "eqeqeq", "no-eval", "no-self-compare")
 """Besides the recommended ones."""

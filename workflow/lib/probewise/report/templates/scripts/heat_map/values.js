@@ -41,15 +41,6 @@ function withoutGaps(values) {
   return new Float64Array(values.map((value) => (Number.isNaN(value) ? mean : value)));
 }
 
-function carriedSets() {
-  const { sets, features, backgrounds } = data.gene_sets;
-  const membersOf = (number) => {
-    const [all, genes] = [features, backgrounds[sets[number].background]].map(integers);
-    return Array.from(integers(sets[number].members), (member) => all[genes[member]]);
-  };
-  return { named: sets, membersOf };
-}
-
 // By each identifier, symbol and name, in lower case. It is filled for the first list.
 const pastable = new Map();
 function fillPastable() {
