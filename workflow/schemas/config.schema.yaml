@@ -119,8 +119,13 @@ properties:
         default: 50
       normalize:
         description: The normalisation.
-        enum: [auto, quantile, loess, printtip_loess, median, none]
+        enum: [auto, quantile, cyclic_loess, loess, printtip_loess, median, none]
         default: auto
+      normalize_on:
+        description: A table of features that are known not to change. They alone set the normalisation.
+        type: [string, "null"]
+        default: null
+        examples: [unchanged.tsv]
       summarize:
         description: The probe-set summary. MAS5 brings its own background and scaling.
         enum: [median_polish, mas5]

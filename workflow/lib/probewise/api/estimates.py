@@ -1,6 +1,7 @@
 """The public functions that test nothing: weights, the variance function and RMA."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from os import PathLike
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +19,9 @@ from probewise.models.linear.least_squares import LinearModel
 from probewise.models.variance.replicate_spots import Replicates, within_arrays
 from probewise.models.variance.variance_function import VarianceFunction, across_arrays
 from probewise.stages.inputs.affymetrix import cel_study
+from probewise.formats.annotation.feature_table import FeatureTable
+from probewise.core.arrays import labels
+from probewise.stages.inputs.known import match_known, read_known
 from probewise.stages.inputs.steps import Steps
 
 
@@ -94,16 +98,40 @@ def variance_function(y: Any, intensity: Any, *, bandwidth: float = 1.0) -> Vari
     return within_arrays(spots, np.ones((arrays, 1)), np.ones(arrays), bandwidth, independent)
 
 
-def rma(paths: Sequence[Source], layout: Source | Layout) -> pd.DataFrame:
-    """Return RMA's log2 summaries, probe sets x arrays; the columns are named after the files."""
+def rma(
+    paths: Sequence[Source],
+    layout: Source | Layout,
+    *,
+    normalize: str = "auto",
+    normalize_on: Source | Iterable[str] | None = None,
+) -> pd.DataFrame:
+    """Return RMA's log2 summaries, probe sets x arrays; the columns are named after the files.
+
+    `normalize` is quantile, cyclic_loess, median or none. `normalize_on` names probe sets that are
+    known not to change, or a table of them; auto then means cyclic_loess, and otherwise quantile.
+    """
+    choices = ["cyclic_loess", "median"]
+    choices = ["quantile", *choices, "none"] if normalize_on is None else choices
+    if normalize not in ("auto", *choices):
+        given = "" if normalize_on is None else "With normalize_on, "
+        raise InputError(f'{given}normalize must be one of {", ".join(choices)}, not "{normalize}".')
+    steps = Steps(normalize=choices[0] if normalize == "auto" else normalize)
     paths = [paths] if isinstance(paths, str) or hasattr(paths, "__fspath__") else list(paths)
     if not paths:
         raise InputError("paths lists no CEL file.")
     probes = layout if isinstance(layout, Layout) else read_layout(layout)
     cel_study.check_arrays(paths, probes, "the layout" if layout is probes else str(layout))
+    if normalize_on is None or isinstance(normalize_on, str | PathLike):
+        known = read_known(normalize_on, probes.probesets)
+    else:
+        cells = [labels(list(map(str, normalize_on)))]
+        table = FeatureTable(path="normalize_on", headers=["feature"], cells=cells, key_column=0)
+        known = match_known(table, probes.probesets)
     names = [sample_name(str(path)) for path in paths]
     batches = (
-        cel_study.read_batch(paths[i : i + 25], probes, Steps()) for i in range(0, len(paths), 25)
+        cel_study.read_batch(paths[i : i + 25], probes, steps) for i in range(0, len(paths), 25)
     )
-    study = cel_study.assemble(batches, probes, names, Steps()).study
+    study = cel_study.assemble(batches, probes, names, steps, known).study
+    if known:
+        known.check_span(study.mean_intensity)
     return pd.DataFrame(study.values, pd.Index(study.features, name="feature"), names)

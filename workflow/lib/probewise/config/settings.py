@@ -33,6 +33,7 @@ class PreprocessSettings:
     normalize: str
     summarize: str
     filter: dict[str, float] | None = None
+    normalize_on: str | None = None
 
 
 @dataclass(frozen=True)

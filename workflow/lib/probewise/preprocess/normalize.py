@@ -3,7 +3,7 @@
 import numpy as np
 
 from probewise.core import parallel
-from probewise.core.arrays import Matrix, Vector, sorted_median
+from probewise.core.arrays import Mask, Matrix, Vector, sorted_median
 
 
 def _stretched(ordered: Vector, count: int) -> Vector:
@@ -50,14 +50,15 @@ def match_quantiles(values: Matrix, target: Vector) -> None:
     parallel.each(replace_column, range(arrays))
 
 
-def median_normalize(log_values: Matrix) -> None:
-    """Shift every array to the mean of the arrays' medians."""
-    medians = column_medians(log_values)
+def median_normalize(log_values: Matrix, known: Mask | None = None) -> None:
+    """Shift every array to the mean of the arrays' medians, over all rows or the `known` ones."""
+    medians = column_medians(log_values, known)
     log_values -= medians - medians[~np.isnan(medians)].mean()
 
 
-def column_medians(values: Matrix) -> Vector:
-    return np.array([sorted_median(column, axis=0) for column in values.T])
+def column_medians(values: Matrix, rows: Mask | None = None) -> Vector:
+    chosen = values if rows is None else values[rows]
+    return np.array([sorted_median(column, axis=0) for column in chosen.T])
 
 
 def drop_nonpositive(values: Matrix) -> int:

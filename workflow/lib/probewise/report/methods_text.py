@@ -10,6 +10,10 @@ REFERENCES = {
         "Åstrand M, Mostad P, Rudemo M (2008). Empirical Bayes models for "
         "multiple probe type microarrays at the probe level. BMC Bioinformatics 9:156."
     ),
+    "Ballman et al. 2004": (
+        "Ballman KV, Grill DE, Oberg AL, Therneau TM (2004). Faster cyclic loess: normalizing RNA "
+        "arrays via linear models. Bioinformatics 20:2778-2786."
+    ),
     "Benjamini and Hochberg 1995": (
         "Benjamini Y, Hochberg Y (1995). Controlling the false discovery "
         "rate. Journal of the Royal Statistical Society B 57:289-300."
@@ -95,6 +99,7 @@ _BACKGROUND = {
 }
 _NORMALIZE = {
     "quantile": "quantile-normalised (Bolstad et al. 2003)",
+    "cyclic_loess": "normalised by fast cyclic loess (Ballman et al. 2004)",
     "loess": "normalised by global loess (Yang et al. 2002)",
     "printtip_loess": "normalised by print-tip loess (Yang et al. 2002)",
     "median": "median-normalised",
@@ -115,12 +120,16 @@ def _preprocessing(study: StudyFacts) -> list[str]:
     steps = study.preprocess
     background = _BACKGROUND[steps.background].format(offset=steps.offset)
     done = f"{background} and {_NORMALIZE[steps.normalize]}"
+    if study.normalized_on:
+        done += f" on {study.normalized_on:,} features that were taken not to change"
     sentences = [f"{'Probe intensities' if study.probes else 'Values'} were {done}."]
     if steps.background == steps.normalize == "none":
         sentences = ["The values were analysed on the log2 scale, without further normalisation."]
     if study.probes:
         how = "by MAS5 (Affymetrix 2002)" if steps.summarize == "mas5" else "by median polish"
         sentences.append(f"Probe sets were summarised {how}.")
+    if steps.summarize != "median_polish" and (study.normalized_on or "cyclic" in steps.normalize):
+        sentences.append("The summaries were normalised in the same way.")
     if study.excluded:
         sentences.append(f"{study.excluded:,} control or excluded features were not tested.")
     if steps.filter:

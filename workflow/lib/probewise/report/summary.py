@@ -48,6 +48,8 @@ class StudyFacts:
     """The steps in force, with nothing left at auto."""
     chip: Chip | None
     filtered: int = 0
+    normalized_on: int = 0
+    """How many features preprocess.normalize_on names."""
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """A job's intermediates, each checked for what it was made from, and its receipt."""
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,6 +19,14 @@ from probewise.stages.reruns.folders import is_private
 from probewise.stages.reruns.receipts import CONTEXT, JobContext, Receipt, read_receipt
 
 Stored = TypeVar("Stored")
+
+
+@dataclass(frozen=True)
+class _Repeatable:
+    start: Callable[[], Iterator[Any]]
+
+    def __iter__(self) -> Iterator[Any]:
+        return self.start()
 
 
 class Files:
@@ -88,11 +97,10 @@ class Files:
 
     def batches(
         self, paths: list[str], arrays: list[list[str]], leave: str | None
-    ) -> Iterator[Any]:
-        """Load batches of arrays one at a time."""
-        return (
-            self.load(path, object, own, leave) for path, own in zip(paths, arrays, strict=True)
-        )
+    ) -> Iterable[Any]:
+        """Load batches of arrays one at a time, and again for each pass over them."""
+        pairs = list(zip(paths, arrays, strict=True))
+        return _Repeatable(lambda: (self.load(path, object, own, leave) for path, own in pairs))
 
     def verify(self, path: str, arrays: list[str] | None = None) -> None:
         arrays = self.context.analysis.arrays if arrays is None else arrays

@@ -40,6 +40,8 @@ def gather(
     result = kind.assemble(request, samples, batches, checked)
     if kind.per_array:
         _check_assay(result.study, chip)
+    if request.preprocess.normalize_on:
+        _check_known(result, source.format)
     origin = result.origin.otherwise(Origin.of(chip=chip))
     study, origin = features.annotated(result.study, annotation, origin)
     out = features.excluded(study, source.exclude, result.controls)
@@ -53,6 +55,17 @@ def gather(
         names = listed(np.array(samples.names)[unusable])
         raise InputError(f"The arrays {names} have no usable value. Remove them from the sheet.")
     return replace(result, study=study), out
+
+
+def _check_known(result: Preprocessed, kind: str) -> None:
+    if not (known := result.known):
+        raise InputError(f"The format {kind} cannot use preprocess.normalize_on. Remove the key.")
+    notes.tell(
+        f"The arrays were normalised by {result.steps.normalize} on the "
+        f"{counted(known.count, 'feature')} of {known.source}, which are taken not to change."
+    )
+    if result.study.has_intensity:
+        known.check_span(result.study.mean_intensity)
 
 
 def _check_assay(study: Study, chip: str) -> None:
@@ -104,4 +117,5 @@ def describe(
         preprocess=PreprocessSettings(**vars(result.steps), filter=rule),
         chip=chip,
         filtered=int(weak.sum()),
+        normalized_on=result.known.count if result.known else 0,
     )

@@ -161,9 +161,12 @@ def make_plan(config: Config, files_must_exist: bool = True, absolute: bool = Fa
     }
     paths = {key: _path(base, name) for key, name in given.items() if name}
     named = {key: _path(base, name) for key in kind.path_keys if (name := getattr(source, key))}
+    keys = {key: f"input.{key}" for key in named}
+    if known := settings.preprocess.normalize_on:
+        named["normalize_on"], keys["normalize_on"] = _path(base, known), "preprocess.normalize_on"
     must_exist = files_must_exist and not simulated
     problems = [
-        f"config: {key if key in paths else f'input.{key}'}: {_not_found(path)}"
+        f"config: {keys.get(key, key)}: {_not_found(path)}"
         for key, path in (paths | named).items()
         if (must_exist or key == "samples") and not Path(path).exists()
     ]

@@ -16,6 +16,7 @@ from probewise.preprocess.scale import Range
 from probewise.stages.inputs.annotation.features import wanted_columns
 from probewise.stages.inputs.finders.profiles import profiles_in
 from probewise.stages.inputs.kind import Checked, InputKind, Request, Samples
+from probewise.stages.inputs.known import Known
 from probewise.stages.inputs.matrices import preprocess_matrix
 from probewise.stages.inputs.steps import Preprocessed, Steps, normalize_channel
 
@@ -50,8 +51,8 @@ class Illumina(InputKind[None, None]):
         beads = read_beads(paths, samples.names, wanted, controls)
         steps, shares = _steps(beads, request, samples.names)
 
-        def correct(values: Matrix) -> None:
-            _neqc(values, beads.controls, shares, steps, samples.names, paths[0])
+        def correct(values: Matrix, known: Known | None) -> None:
+            _neqc(values, beads.controls, shares, steps, samples.names, paths[0], known)
 
         to_logs = correct if steps.background == "neqc" else None
         result = preprocess_matrix(beads.matrix, request, samples, steps, to_logs)
@@ -102,6 +103,7 @@ def _neqc(
     steps: Steps,
     samples: list[str],
     path: str,
+    known: Known | None,
 ) -> None:
     """Correct, normalise together with the controls, and take logs, in place."""
     from probewise.preprocess.neqc import fit_to_controls, fit_to_detection
@@ -124,7 +126,8 @@ def _neqc(
         except InputError as error:
             raise InputError(f'{path}, array "{sample}": {error}') from None
         both[:, place] = fit.signal(both[:, place]) + steps.offset
-    normalize_channel(both, steps)
+    known = known and replace(known, rows=np.pad(known.rows, (0, len(both) - len(values))))
+    normalize_channel(both, steps, known, samples)
     values[:] = both[: len(values)]
 
 

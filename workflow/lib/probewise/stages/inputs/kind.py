@@ -10,6 +10,7 @@ from probewise.config.settings import InputSettings, PreprocessSettings
 from probewise.core.arrays import Matrix, Vector
 from probewise.formats.affymetrix.cel import Chip
 from probewise.stages.inputs.finders.finder import Finder
+from probewise.stages.inputs.known import Known
 from probewise.stages.inputs.steps import Preprocessed
 
 Shared = TypeVar("Shared")
@@ -23,7 +24,7 @@ class Request:
     source: InputSettings
     preprocess: PreprocessSettings
     paths: dict[str, str]
-    """The study's own files, by key: layout, path, and whatever `InputKind.locate` adds."""
+    """The study's own files, by key: layout, path, normalize_on, and what `InputKind.locate` adds."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ class Checked(Generic[Shared]):
     shared: Shared | None = None
     """What all arrays have in common, such as a parsed layout."""
     chip: Chip | None = None
+    known: Known | None = None
+    """The features of preprocess.normalize_on, where the layout alone can find them."""
 
 
 class Spreader(ABC, Generic[Batch]):
@@ -50,7 +53,8 @@ class Spreader(ABC, Generic[Batch]):
         """Add what the batch contributes to the target."""
 
     @abstractmethod
-    def target(self, batches: Iterable[Batch]) -> Vector: ...
+    def target(self, batches: Iterable[Batch]) -> Vector:
+        """Return what all are normalised to. The batches may be gone through several times."""
 
     @abstractmethod
     def normalized(self, batch: Batch, target: Vector) -> Batch: ...

@@ -16,11 +16,12 @@ from probewise.formats.tables.identifiers import unique_features
 from probewise.models.study import Study
 from probewise.preprocess.comparability import warn_if_standardised
 from probewise.preprocess.floor import find_floor
-from probewise.preprocess.scale import TO_LOG2, find_scale
+from probewise.preprocess.scale import TO_LOG2, Range, find_scale, is_centred
 from probewise.preprocess.summarize import summarize_sets
 from probewise.stages.inputs.annotation.features import column_named, wanted_columns
 from probewise.stages.inputs.finders.finder import Finder
 from probewise.stages.inputs.kind import Checked, InputKind, Request, Samples
+from probewise.stages.inputs.known import Known, read_known, rows_of
 from probewise.stages.inputs.other_assays import are_proportions, other_assay
 from probewise.stages.inputs.ratios import settle_columns
 from probewise.stages.inputs.steps import (
@@ -63,7 +64,7 @@ def preprocess_matrix(
     request: Request,
     arrays: Samples,
     steps: Steps,
-    to_logs: Callable[[Matrix], None] | None = None,
+    to_logs: Callable[[Matrix, Known | None], None] | None = None,
 ) -> Preprocessed:
     """`to_logs` takes the place of the usual correction and normalisation of linear values."""
     path, source, samples = request.paths["path"], request.source, arrays.names
@@ -80,28 +81,31 @@ def preprocess_matrix(
         values *= TO_LOG2[scale]
     raw = np.array([quantiles(column, log=scale == "linear") for column in values.T])
     floor = find_floor(values)
+    known, known_rows = _known(matrix, request)
+    if steps.normalize == "cyclic_loess" and _are_ratios(values, scale, arrays):
+        steps = steps.for_ratios(request.preprocess.normalize, path)
     if scale == "linear" and to_logs:
-        to_logs(values)
+        to_logs(values, known_rows)
     elif scale == "linear":
         for sample, column in zip(samples, values.T, strict=True):
             column[:] = steps.corrected(column, None, f'{path}, sample "{sample}"')
-        normalize_channel(values, steps)
+        normalize_channel(values, steps, known_rows, samples)
     elif steps.background != "none":
         raise InputError(
             f"{path}: holds logs, whose background cannot be corrected. Set preprocess.background"
             " to none."
         )
     else:
-        normalize_logs(values, steps.normalize)
+        normalize_logs(values, steps.normalize, known_rows, samples)
 
-    has_intensity = settle_columns(values, arrays, source.ratios, matrix.described, steps, path)
+    has_intensity = settle_columns(values, arrays, source.ratios, matrix.described, steps, path, rows_of(known_rows))
     if floor and has_intensity and not assay:
         notes.warn(f"{path}: {floor}")
     origin = matrix.origin.otherwise(Origin.of_name(path))
     if source.probeset_column:
         study, probes = _summarized(matrix, source.probeset_column, samples, has_intensity, path)
         return Preprocessed(
-            study=study, probes=probes, steps=steps, raw_quantiles=raw, origin=origin
+            study=study, probes=probes, steps=steps, raw_quantiles=raw, origin=origin, known=known
         )
     features = unique_features(matrix.identifiers, path)
     study = Study(
@@ -111,7 +115,24 @@ def preprocess_matrix(
         annotation=matrix.annotation,
         has_intensity=has_intensity,
     )
-    return Preprocessed(study=study, probes=None, steps=steps, raw_quantiles=raw, origin=origin)
+    return Preprocessed(study=study, probes=None, steps=steps, raw_quantiles=raw, origin=origin, known=known)
+
+
+def _known(matrix: Measurements, request: Request) -> tuple[Known | None, Known | None]:
+    """Return what is known not to change among the features, and among the matrix's rows."""
+    path, column = request.paths.get("normalize_on"), request.source.probeset_column
+    if not (path and column):
+        known = read_known(path, matrix.identifiers)
+        return known, known
+    name = column_named(matrix.annotation, column, "input.probeset_column")
+    features, sets = encode(matrix.annotation[name])
+    known = read_known(path, features)
+    return known, known and known.of_probes(sets)
+
+
+def _are_ratios(values: Matrix, scale: str, arrays: Samples) -> bool:
+    centred = Range.of(values).around_one if scale == "linear" else is_centred(values)
+    return centred or arrays.dyes is not None
 
 
 def _scale(matrix: Measurements, samples: list[str], declared: str, path: str) -> str:

@@ -3,9 +3,10 @@
 import numpy as np
 
 from probewise.core import notes
-from probewise.core.arrays import Matrix
+from probewise.core.arrays import Mask, Matrix
 from probewise.formats.descriptions import Description
 from probewise.preprocess.comparability import warn_if_incomparable
+from probewise.preprocess.normalize import column_medians
 from probewise.preprocess.scale import Range, is_centred
 from probewise.stages.inputs.kind import Samples
 from probewise.stages.inputs.orientation import orient
@@ -21,6 +22,7 @@ def settle_columns(
     described: list[Description],
     steps: Steps,
     where: str,
+    known: Mask | None = None,
 ) -> bool:
     """Check and orient normalised log2 values in place. Return whether they are intensities."""
     by_dyes = samples.dyes is not None
@@ -32,13 +34,16 @@ def settle_columns(
             f"{where}: {cause}, but the values look like log intensities, not log-ratios: their "
             f"median is {level:.3g}. Describe one-colour arrays with a column such as group."
         )
+    elif by_dyes and known is not None:
+        values -= column_medians(values, known)
     elif by_dyes and steps.normalize != "none" and abs(level) > _OFF_CENTRE:
         # Normalising made the arrays alike, but this design reads any common offset as a change.
         np.subtract(values, level, out=values)
         notes.tell(f"The log-ratios had a median of {level:.2f}, and were centred on zero.")
-    warn_if_incomparable(
-        values, samples.names, steps.normalize, ratios=are_ratios, about_zero=by_dyes
-    )
+    if known is None:
+        warn_if_incomparable(
+            values, samples.names, steps.normalize, ratios=are_ratios, about_zero=by_dyes
+        )
     if are_ratios:
         orient(values, samples, ratios, described, where)
         notes.tell(

@@ -1,6 +1,7 @@
 """The preprocessing steps in force, and the parts of them that all formats share."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -13,9 +14,14 @@ from probewise.errors import InputError, counted, listed
 from probewise.formats.annotation.origin import Origin
 from probewise.formats.files.source import Source
 from probewise.models.study import Study
+from probewise.preprocess.cyclic_loess import cyclic_loess
+from probewise.preprocess.loess import FEWEST_SPOTS
 from probewise.preprocess.normalize import drop_nonpositive, median_normalize, quantile_normalize
+from probewise.stages.inputs.known import Known, rows_of
 
 QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
+BLIND_TO_KNOWN = ("quantile", "none")
+"""The normalisations that cannot use preprocess.normalize_on."""
 KEEP_NONPOSITIVE = (
     " A feature that is off in one group can go untested that way. To keep such values, set"
     " preprocess.background to normexp and preprocess.normalize to quantile."
@@ -30,21 +36,34 @@ class Steps:
     offset: float = 0
     normalize: str = "quantile"
     summarize: str = "median_polish"
+    normalize_on: str | None = None
 
     @classmethod
     def of(cls, options: PreprocessSettings, background: str, normalize: str) -> Self:
         """Take the config's section, with the given choices where it says auto."""
+        if options.normalize_on and normalize in BLIND_TO_KNOWN:
+            normalize = "cyclic_loess"
         steps = cls(
             background=options.background,
             offset=options.offset,
             normalize=options.normalize,
             summarize=options.summarize,
+            normalize_on=options.normalize_on,
         )
         return replace(
             steps,
             background=background if steps.background == "auto" else steps.background,
             normalize=normalize if steps.normalize == "auto" else steps.normalize,
         )
+
+    def for_ratios(self, asked: str, where: Source) -> Self:
+        """Log-ratios that come without their intensities have nothing for a curve to follow."""
+        if asked == "cyclic_loess":
+            raise InputError(
+                f"{where}: the values are log-ratios or centred on zero, and cyclic_loess needs "
+                "the intensities of one colour. Set preprocess.normalize to median."
+            )
+        return replace(self, normalize="median") if self.normalize == "cyclic_loess" else self
 
     def corrected(self, foreground: Vector, background: Vector | None, name: Source) -> Vector:
         """Return one channel of one array after background correction."""
@@ -80,6 +99,8 @@ class Preprocessed:
     origin: Origin = field(default_factory=Origin)
     detection: Matrix | None = None
     """Illumina's detection p-values, as the files give them."""
+    known: Known | None = None
+    """The features that the arrays were normalised on."""
 
 
 def quantiles(column: Vector, log: bool = False) -> Vector:
@@ -89,11 +110,23 @@ def quantiles(column: Vector, log: bool = False) -> Vector:
     return np.quantile(sample, QUANTILES) if len(sample) else np.full(len(QUANTILES), np.nan)
 
 
-def normalize_logs(values: Matrix, method: str) -> None:
+def normalize_logs(
+    values: Matrix, method: str, known: Known | None = None, names: Sequence[str] = ()
+) -> None:
+    """Normalise in place. With `known` features, `names` are the arrays'."""
+    if known:
+        known.require(method, values, names)
     if method == "quantile":
         quantile_normalize(values)
     elif method == "median":
-        median_normalize(values)
+        median_normalize(values, rows_of(known))
+    elif method == "cyclic_loess":
+        if len(values) < FEWEST_SPOTS:
+            raise InputError(
+                f"The study has {counted(len(values), 'feature')}, and cyclic_loess needs "
+                f"{FEWEST_SPOTS}. Set preprocess.normalize to median."
+            )
+        cyclic_loess(values, rows_of(known))
 
 
 def keep_positive(values: Matrix, steps: Steps) -> None:
@@ -104,15 +137,17 @@ def keep_positive(values: Matrix, steps: Steps) -> None:
         )
 
 
-def normalize_channel(values: Matrix, steps: Steps) -> None:
+def normalize_channel(
+    values: Matrix, steps: Steps, known: Known | None = None, names: Sequence[str] = ()
+) -> None:
     """Turn linear one-channel values into normalised log2 values, in place."""
     keep_positive(values, steps)
     # RMA and limma both match quantiles before taking logs.
     if steps.normalize == "quantile":
         quantile_normalize(values)
     np.log2(values, out=values)
-    if steps.normalize == "median":
-        median_normalize(values)
+    if steps.normalize != "quantile":
+        normalize_logs(values, steps.normalize, known, names)
 
 
 def fingerprint(values: Matrix) -> str:

@@ -18,6 +18,7 @@ from probewise.stages.inputs.illumina import Illumina
 from probewise.stages.inputs.kind import InputKind
 from probewise.stages.inputs.matrices import Matrices, read_any_matrix
 from probewise.stages.inputs.spotted.scanner_study import Scanner
+from probewise.stages.inputs.steps import BLIND_TO_KNOWN
 
 INPUTS: dict[str, InputKind[Any, Any]] = {
     "affymetrix": Affymetrix(CelFiles()),
@@ -30,13 +31,17 @@ INPUTS: dict[str, InputKind[Any, Any]] = {
     "geo": Matrices(GeoFiles(), read_geo),
 }
 FINDERS = {name: kind.finder for name, kind in INPUTS.items() if kind.finder}
+_NEEDS_TWO_COLOURS = (
+    "preprocess.normalize: loess needs the raw files of two-colour arrays; one colour has "
+    "cyclic_loess."
+)
 _NOT_FOR_ALL = {
     "neqc": "preprocess.background: neqc needs Illumina arrays. Set input.format to illumina.",
     "mas5": "preprocess.summarize: mas5 needs Affymetrix CEL files.",
     "gcrma": "preprocess.background: gcrma needs Affymetrix CEL files.",
     "subtract": "preprocess.background: the format {format} has no background to subtract.",
-    "loess": "preprocess.normalize: loess needs the raw files of two-colour arrays.",
-    "printtip_loess": "preprocess.normalize: loess needs the raw files of two-colour arrays.",
+    "loess": _NEEDS_TWO_COLOURS,
+    "printtip_loess": _NEEDS_TWO_COLOURS,
 }
 
 
@@ -65,6 +70,11 @@ def input_conflicts(source: InputSettings, preprocess: PreprocessSettings) -> li
         for step in (preprocess.summarize, preprocess.background, preprocess.normalize)
         if step in _NOT_FOR_ALL and step not in kind.own_steps
     ]
+    if preprocess.normalize_on and preprocess.normalize in BLIND_TO_KNOWN:
+        problems.append(
+            f"preprocess.normalize: {preprocess.normalize} cannot use preprocess.normalize_on. "
+            "Write cyclic_loess for one colour, loess or printtip_loess for two, or median."
+        )
     if "detection_p" in (preprocess.filter or {}) and not kind.has_detection:
         problems.append(
             f"preprocess.filter: the format {source.format} has no detection p-values. Write "

@@ -8,8 +8,10 @@ import numpy as np
 from probewise.core.arrays import Matrix, Vector
 from probewise.errors import raise_all
 from probewise.formats.affymetrix.cel import Chip
+from probewise.preprocess.cyclic_loess import find_references, match_references
 from probewise.preprocess.normalize import column_medians, match_quantiles, sorted_total
 from probewise.stages.inputs.kind import Spreader
+from probewise.stages.inputs.known import Known, rows_of
 from probewise.stages.inputs.steps import Steps, keep_positive, refuse_copies
 
 
@@ -30,6 +32,8 @@ class CelBatch:
     """What its arrays add to the common target, and how many they are."""
     normalized: bool = False
     """If so, the probes are log2 values."""
+    known: Known | None = None
+    """The probes to normalise on."""
 
 
 def check_batches(batches: list[CelBatch]) -> None:
@@ -48,9 +52,11 @@ class CelSpreader(Spreader[CelBatch]):
         if batch.problems:
             return batch
         keep_positive(batch.probes, self.steps)
+        if batch.known:
+            batch.known.require(self.steps.normalize, batch.probes, batch.files)
         if self.steps.normalize == "quantile":
             return replace(batch, levels=sorted_total(batch.probes))
-        medians = column_medians(np.log2(batch.probes))
+        medians = column_medians(np.log2(batch.probes), rows_of(batch.known))
         return replace(
             batch, levels=(np.array([np.nansum(medians)]), int((~np.isnan(medians)).sum()))
         )
@@ -67,9 +73,13 @@ class CelSpreader(Spreader[CelBatch]):
                     probes=np.empty((0, 0)),
                     chip=None,
                     fingerprints=batch.fingerprints,
+                    known=None if seen else batch.known,
                 )
             )
         check_batches(seen)
+        if self.steps.normalize == "cyclic_loess":
+            known = rows_of(seen[0].known)
+            return find_references(lambda: (np.log2(batch.probes) for batch in batches), known)
         return total / max(count, 1)
 
     def normalized(self, batch: CelBatch, target: Vector) -> CelBatch:
@@ -78,6 +88,8 @@ class CelSpreader(Spreader[CelBatch]):
             match_quantiles(values, target)
         np.log2(values, out=values)
         if self.steps.normalize == "median":
-            values -= column_medians(values) - target
+            values -= column_medians(values, rows_of(batch.known)) - target
+        elif self.steps.normalize == "cyclic_loess":
+            match_references(values, target, rows_of(batch.known))
         # By rows, as the later steps read them.
-        return replace(batch, probes=np.ascontiguousarray(values), levels=None, normalized=True)
+        return replace(batch, probes=np.ascontiguousarray(values), levels=None, normalized=True, known=None)

@@ -24,11 +24,13 @@ from probewise.stages.inputs.affymetrix.cel_batches import CelBatch, CelSpreader
 from probewise.stages.inputs.affymetrix.layouts import layout_files, layout_of
 from probewise.stages.inputs.damage import chip_of, try_each
 from probewise.stages.inputs.kind import Checked, InputKind, Request, Samples
+from probewise.stages.inputs.known import Known, read_known
 from probewise.stages.inputs.steps import (
     Preprocessed,
     Steps,
     fingerprint,
     normalize_channel,
+    normalize_logs,
     quantiles,
 )
 
@@ -90,7 +92,7 @@ def read_batch(files: Sequence[Source], layout: Layout, steps: Steps) -> CelBatc
 
 
 def assemble(
-    batches: Iterable[CelBatch], layout: Layout, samples: list[str], steps: Steps
+    batches: Iterable[CelBatch], layout: Layout, samples: list[str], steps: Steps, known: Known | None = None
 ) -> Preprocessed:
     """Join the batches one at a time, normalise between arrays, and summarise."""
     values: Matrix = np.empty((0, 0))
@@ -113,17 +115,22 @@ def assemble(
         if negatives := [cells for batch in seen for cells in batch.negatives]:
             files = [file for batch in seen for file in batch.files]
             binding.correct(values, negatives, files, layout, chip)
-        normalize_channel(values, steps)
+        normalize_channel(values, steps, known and known.of_probes(layout.sets), samples)
     notes.progress("Normalised the probes")
+    # MAS5's own scaling would undo what these are chosen for.
+    again = bool(known) or steps.normalize == "cyclic_loess"
     if signals:
         notes.tell(
             "The summaries are MAS5 signals, with their own background and scaling; "
             "preprocess.background and .normalize apply to the probes that PLW tests."
+            + f" The signals were then normalised by {steps.normalize} too." * again
             + " Each mismatch is taken from the row below its probe."
             * (not layout.lists_mismatches)
         )
     summaries = np.hstack(signals) if signals else summarize_sets(values, layout.sets)
-    if not signals:
+    if signals and again:
+        normalize_logs(summaries, steps.normalize, known, samples)
+    elif not (signals or known):
         warn_if_incomparable(summaries, samples, steps.normalize, ratios=False)
     numbers = places_in_groups(layout.sets) + 1
     positions = layout.positions(chip).astype(float)
@@ -133,7 +140,7 @@ def assemble(
     study = Study(
         samples=samples, features=layout.probesets, values=summaries, annotation=layout.annotation
     )
-    return Preprocessed(study=study, probes=probes, steps=steps, raw_quantiles=np.vstack(raw))
+    return Preprocessed(study=study, probes=probes, steps=steps, raw_quantiles=np.vstack(raw), known=known)
 
 
 class Affymetrix(InputKind[Layout, CelBatch]):
@@ -161,11 +168,14 @@ class Affymetrix(InputKind[Layout, CelBatch]):
                 source = read_sequences(path, request.paths.get("sequences_clf"))
                 check_fit(source, chip, path, lambda: _any_scan(files))
             layout = binding.sequenced(layout, source, chip, path)
-        return Checked(layout, chip)
+        if known := read_known(request.paths.get("normalize_on"), layout.probesets):
+            known.require(steps.normalize)
+        return Checked(layout, chip, known)
 
     def read(self, request: Request, files: list[str], checked: Checked[Layout]) -> CelBatch:
         assert checked.shared
-        return read_batch(files, checked.shared, _steps(request))
+        batch = read_batch(files, checked.shared, _steps(request))
+        return replace(batch, known=checked.known and checked.known.of_probes(checked.shared.sets))
 
     def assemble(
         self,
@@ -175,7 +185,7 @@ class Affymetrix(InputKind[Layout, CelBatch]):
         checked: Checked[Layout],
     ) -> Preprocessed:
         assert checked.shared
-        return assemble(batches, checked.shared, samples.names, _steps(request))
+        return assemble(batches, checked.shared, samples.names, _steps(request), checked.known)
 
     def spreader(self, request: Request) -> CelSpreader | None:
         # GCRMA fits its affinities to all arrays at once.

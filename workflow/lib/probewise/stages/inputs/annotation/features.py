@@ -62,8 +62,12 @@ def annotated(study: Study, path: str | None, origin: Origin) -> tuple[Study, Or
 
 
 def spot_ids(study: Study) -> Labels | None:
-    others = (cells for name, cells in study.annotation.items() if is_id_header(name))
-    return study.annotation.get("ID", next(others, None))
+    return id_column(study.annotation)
+
+
+def id_column(annotation: dict[str, Labels]) -> Labels | None:
+    others = (cells for name, cells in annotation.items() if is_id_header(name))
+    return annotation.get("ID", next(others, None))
 
 
 def _columns_for(study: Study, whole: FeatureTable, origin: Origin) -> dict[str, Labels]:

@@ -15,12 +15,13 @@ from probewise.models.study import Study
 from probewise.preprocess.comparability import warn_if_incomparable, warn_if_standardised
 from probewise.preprocess.normalize import quantile_normalize
 from probewise.preprocess.scale import is_centred
-from probewise.stages.inputs.annotation.features import wanted_columns
+from probewise.stages.inputs.annotation.features import id_column, wanted_columns
 from probewise.stages.inputs.finders.scanner_files import ArrayTables, ScannerFiles
 from probewise.stages.inputs.kind import Checked, InputKind, Request, Samples
+from probewise.stages.inputs.known import read_known, rows_of
 from probewise.stages.inputs.ratios import settle_columns
 from probewise.stages.inputs.spotted.joining import join, named
-from probewise.stages.inputs.spotted.scans import Array, preprocess_array
+from probewise.stages.inputs.spotted.scans import Array, preprocess_array, within_array
 from probewise.stages.inputs.spotted.signals import FILES, check_signals
 from probewise.stages.inputs.spotted.spot_names import (
     check_names,
@@ -31,6 +32,7 @@ from probewise.stages.inputs.spotted.spot_names import (
 from probewise.stages.inputs.steps import (
     KEEP_NONPOSITIVE,
     Preprocessed,
+    Steps,
     normalize_channel,
     normalize_logs,
     warn_of_copies,
@@ -83,6 +85,7 @@ def assemble(
     gal: str | None,
     names: list[str],
     dyes: list[tuple[str, str]] | None = None,
+    normalize_on: str | None = None,
 ) -> Preprocessed:
     merged, samples = _merged(batches, source.join), Samples(names, dyes)
     arrays = merged.arrays
@@ -93,6 +96,11 @@ def assemble(
     spots = with_gal(spots, brightness, gal, source) if gal else spots
     check_names(spots, brightness, gal)
     check_turns(spots, arrays)
+    known = read_known(normalize_on, spots.features, id_column(spots.annotation))
+    if known:
+        usable = np.column_stack([np.where(a.weights > 0, a.values, np.nan) for a in arrays])
+        known.require(steps.normalize, usable, names)
+        arrays = [within_array(array, spots.blocks, known.rows) for array in arrays]
 
     values = np.column_stack([array.values for array in arrays])
     weights = np.column_stack([array.weights for array in arrays])
@@ -100,12 +108,12 @@ def assemble(
     if arrays[0].intensity is None:
         warn_if_standardised(values)
         if arrays[0].scale == "linear":
-            normalize_channel(np.exp2(values, out=values), steps)
+            normalize_channel(np.exp2(values, out=values), steps, known, names)
         else:
-            normalize_logs(values, steps.normalize)
+            normalize_logs(values, steps.normalize, known, names)
         _check_one_colour(values, arrays[0], samples)
         described = [Description(processing=array.signal.meaning) for array in arrays]
-        has_intensity = settle_columns(values, samples, source.ratios, described, steps, FILES)
+        has_intensity = settle_columns(values, samples, source.ratios, described, steps, FILES, rows_of(known))
     else:
         intensities = np.column_stack([a.intensity for a in arrays if a.intensity is not None])
         if steps.normalize == "quantile":
@@ -113,7 +121,7 @@ def assemble(
             quantile_normalize(channels)
             red, green = np.hsplit(channels, 2)
             values, intensities = red - green, (red + green) / 2
-        _check_two_colours(np.where(weights > 0, values, np.nan), source, samples, steps.normalize)
+        _check_two_colours(np.where(weights > 0, values, np.nan), source, samples, steps)
     gaps, unlogged = np.isnan(values), sum(array.unlogged for array in arrays)
     # Spots that no file gives a value, such as NimbleGen's controls, are counted later.
     if unlogged or gaps[~gaps.all(axis=1)].any():
@@ -139,7 +147,7 @@ def assemble(
     )
     raw = np.array([array.raw_quantiles for array in arrays])
     return Preprocessed(
-        study=study, probes=None, steps=steps, raw_quantiles=raw, controls=spots.controls
+        study=study, probes=None, steps=steps, raw_quantiles=raw, controls=spots.controls, known=known
     )
 
 
@@ -153,7 +161,7 @@ def _check_one_colour(values: Matrix, array: Array, samples: Samples) -> None:
 
 
 def _check_two_colours(
-    ratios: Matrix, source: InputSettings, samples: Samples, normalize: str
+    ratios: Matrix, source: InputSettings, samples: Samples, steps: Steps
 ) -> None:
     if source.ratios not in (None, "cy5_over_cy3"):
         raise InputError(
@@ -161,7 +169,8 @@ def _check_two_colours(
             "channels, whose ratio is always Cy5 over Cy3. Remove input.ratios."
         )
     by_dyes = samples.dyes is not None
-    warn_if_incomparable(ratios, samples.names, normalize, ratios=True, about_zero=by_dyes)
+    if not steps.normalize_on:
+        warn_if_incomparable(ratios, samples.names, steps.normalize, ratios=True, about_zero=by_dyes)
     if not by_dyes:
         notes.warn(
             "The arrays have two colours, but the sample sheet lacks the columns cy3 and cy5. The "
@@ -200,7 +209,7 @@ class Scanner(InputKind[None, SpotBatch]):
         batches: Iterable[SpotBatch],
         checked: Checked[None],
     ) -> Preprocessed:
-        gal = request.paths.get("layout")
+        gal, known = request.paths.get("layout"), request.paths.get("normalize_on")
         batches = list(batches)
         first = batches[0].arrays[0]
         raw_channel = first.signal.state == "raw" and not first.is_ratio
@@ -213,4 +222,4 @@ class Scanner(InputKind[None, SpotBatch]):
             source = replace(request.source, columns=first.signal.unread | request.source.columns)
             files = [array.file for batch in batches for array in batch.arrays]
             batches = [read_batch(files, self.reader, replace(request, source=source))]
-        return assemble(batches, request.source, gal, samples.names, samples.dyes)
+        return assemble(batches, request.source, gal, samples.names, samples.dyes, known)

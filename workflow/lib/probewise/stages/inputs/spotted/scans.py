@@ -7,7 +7,7 @@ import numpy as np
 
 from probewise.config.settings import PreprocessSettings
 from probewise.core import notes
-from probewise.core.arrays import Matrix, Vector, sorted_median, thinned
+from probewise.core.arrays import Index, Mask, Matrix, Vector, sorted_median, thinned
 from probewise.errors import InputError, counted, listed
 from probewise.formats.scanners.spots import Scan, Signal
 from probewise.preprocess.loess import FEWEST_SPOTS, loess_normalize
@@ -72,8 +72,7 @@ def preprocess_array(
     values, raw_values, intensity = logs[0], raw[0], None
     if len(logs) == 2:
         values, intensity, raw_values = logs[0] - logs[1], logs.mean(axis=0), raw[0] - raw[1]
-        values = _within_array(values, intensity, scan, steps.normalize, file)
-    return Array(
+    array = Array(
         file=file,
         fingerprint=fingerprint(ordered),
         steps=steps,
@@ -86,6 +85,8 @@ def preprocess_array(
         scale=scale,
         sample=sample,
     )
+    # Which spots are known shows only once the files are joined and named.
+    return array if steps.normalize_on else within_array(array, scan.spots.blocks)
 
 
 def _scale(sample: Matrix, signal: Signal, declared: str, file: str) -> str:
@@ -120,11 +121,17 @@ def _steps(scan: Scan, options: PreprocessSettings, scale: str, values: Range, f
         options = replace(options, background="none")
     background = "none" if scale != "linear" or state == "processed" or is_ratio else "normexp"
     if scan.foreground.shape[1] == 1:
-        if "loess" in options.normalize:
+        if options.normalize in ("loess", "printtip_loess"):
             raise InputError(
-                f"{file}: has one colour, and loess needs two. Use quantile or median."
+                f"{file}: has one colour, and loess needs two. Use quantile, cyclic_loess or "
+                "median."
             )
-        return Steps.of(options, background, "none" if is_ratio else "quantile")
+        steps = Steps.of(options, background, "none" if is_ratio else "quantile")
+        return steps.for_ratios(options.normalize, file) if is_ratio else steps
+    if options.normalize == "cyclic_loess":
+        raise InputError(
+            f"{file}: has two colours, and cyclic_loess is for one. Use loess or printtip_loess."
+        )
     if options.normalize == "printtip_loess" and blocks is None:
         raise InputError(f"{file}: has no print-tip blocks. Set preprocess.normalize to loess.")
     several = blocks is not None and blocks.min() < blocks.max()
@@ -135,24 +142,29 @@ def _logs(channels: Matrix) -> Matrix:
     return np.log2(np.where(channels > 0, channels, np.nan))
 
 
-def _within_array(ratios: Vector, intensity: Vector, scan: Scan, method: str, file: str) -> Vector:
-    usable = ~np.isnan(ratios) & (scan.weights > 0)
+def within_array(array: Array, blocks: Index | None, known: Mask | None = None) -> Array:
+    """Normalise a two-colour array's log-ratios, on all its spots or the `known` ones."""
+    if array.intensity is None:
+        return array
+    ratios, method, file = array.values, array.steps.normalize, array.file
+    usable = ~np.isnan(ratios) & (array.weights > 0) & (True if known is None else known)
     if method == "median" and usable.any():
-        return ratios - sorted_median(ratios[usable], axis=0)
+        return replace(array, values=ratios - sorted_median(ratios[usable], axis=0))
     if "loess" not in method:
-        return ratios
+        return array
     if usable.sum() < FEWEST_SPOTS:
         raise InputError(
             f"{file}: has {usable.sum()} usable spots, and loess needs {FEWEST_SPOTS}. Remove the "
             "array from the sample sheet, or set preprocess.normalize to median."
         )
-    blocks = np.zeros(len(ratios), dtype=np.intp)
-    if method == "printtip_loess" and scan.spots.blocks is not None:
-        blocks = np.unique(scan.spots.blocks, return_inverse=True)[1]
-    normalized, small = loess_normalize(ratios, intensity, scan.weights, blocks)
+    if method == "loess" or blocks is None:
+        blocks = np.zeros(len(ratios), dtype=np.intp)
+    codes = np.unique(blocks, return_inverse=True)[1]
+    normalized, small = loess_normalize(ratios, array.intensity, array.weights, codes, known)
     if small:
+        spots = "usable spots" if known is None else "usable spots of preprocess.normalize_on"
         notes.warn(
-            f"{file}: {counted(small, 'print-tip block')} with under {FEWEST_SPOTS} usable spots "
+            f"{file}: {counted(small, 'print-tip block')} with under {FEWEST_SPOTS} {spots} "
             "took the loess curve of the whole array."
         )
-    return normalized
+    return replace(array, values=normalized)

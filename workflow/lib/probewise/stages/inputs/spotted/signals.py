@@ -29,8 +29,9 @@ def check_signals(arrays: list[Array], declared: str) -> Steps:
         )
     _tell_background(first)
     # One array that is far off centre is a log-ratio still, if the others are.
-    if any(array.steps.normalize == "none" for array in arrays):
-        return replace(first.steps, normalize="none")
+    for_ratios = "median" if first.steps.normalize_on else "none"
+    if any(array.steps.normalize == for_ratios for array in arrays):
+        return replace(first.steps, normalize=for_ratios)
     return first.steps
 
 
