@@ -62,7 +62,7 @@ def test_the_demo_finds_its_genes_and_its_poor_array(folder):
     assert checksums["results/demo/control_1.CEL"] == sha256(results / "demo/control_1.CEL")
 
     areas = read(results / "compare/treated_vs_control/auc.tsv").auc_100
-    assert len(areas) == 21
+    assert len(areas) == 23
     assert areas["lmw"] > areas["t"] > 30
     run(folder, "demo", "--report", "snakemake.html")
     assert "volcano.svg" in (folder / "snakemake.html").read_text()

@@ -6,6 +6,7 @@ import numpy as np
 
 from probewise.compare import baselines
 from probewise.compare.local_error import ibmt, lpe
+from probewise.compare.simex_tests import simex_tests
 from probewise.core import notes
 from probewise.core.arrays import Index, Matrix, Vector
 from probewise.errors import InputError
@@ -56,6 +57,7 @@ def rank_by_all(
         "moderated_t_weights": moderated_t(weighted_fit, None).scores,
         "moderated_t_trend_weights": moderated_t(weighted_fit, trend).scores,
         "z_test": tested("z_test"),
+        **simex_tests(equal, contrast),
         "efron_t": baselines.efron_t(plain_fit),
         "sam": baselines.sam(plain_fit),
         "shrinkage_t": baselines.shrinkage_t(equal, plain_fit),

@@ -20,6 +20,8 @@ NAMES = {
     "moderated_t_weights": "moderated t, weights",
     "moderated_t_trend_weights": "moderated t, trend and weights",
     "z_test": "z-test",
+    "simex": "z-test, SIMEX",
+    "permutation_simex": "z-test, permutation SIMEX",
     "efron_t": "Efron's t",
     "sam": "SAM",
     "shrinkage_t": "shrinkage t",
@@ -38,7 +40,7 @@ NAMES = {
 _PANELS = {
     "Simple and penalised": ("fold_change", "t", "efron_t", "sam", "shrinkage_t"),
     "Empirical Bayes": (*(name for name in NAMES if "moderated" in name), "ibmt", "wame"),
-    "Local variance": ("lmw", "lmw_full", "lmw_guarded", "z_test", "lpe"),
+    "Local variance": ("lmw", "lmw_full", "lmw_guarded", "z_test", "lpe", "simex", "permutation_simex"),
     "Probe level": ("median_t", "combined_p", "logit_t", "plw", "pooled_lmw"),
 }
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from probewise.core import notes
-from probewise.reproduce import astrand, fan, ritchie
+from probewise.reproduce import astrand, fan, ritchie, simex
 from probewise.reproduce.findings import Draws, Finding
 from probewise.reproduce.schedule import PAPER_REPLICATES
 
@@ -22,6 +22,8 @@ EXPERIMENTS: dict[str, Experiment] = {
     "fan_correlated": ("Fan 2010", fan.draw_correlated, fan.correlated_findings),
     "fan_power": ("Fan 2010", fan.draw_power, fan.power_findings),
     "astrand": ("Åstrand 2008", astrand.draw, astrand.findings),
+    "simex_errors": ("Fan 2010", simex.draw_errors, simex.error_findings),
+    "simex_power": ("Fan 2010", simex.draw_power, simex.power_findings),
 }
 
 

@@ -175,17 +175,18 @@ def _power_gain() -> tuple[Vector, Matrix]:
     return shift, np.array(gains)
 
 
-def draw_power(rng: Generator) -> Draws:
+def power_arrays(rng: Generator) -> tuple[LinearModel, Matrix, Vector]:
+    """Return log-ratios of the MAQC study's size, their intensities, and the true effects."""
     genes = 19_802
     x = np.repeat(fan_intensity(rng, (genes, 1)), _POWER_ARRAYS, axis=1)
     effects = rng.laplace(0, 1, genes)
     values = effects[:, None] + np.sqrt(fan_variance(x)) * rng.standard_normal(x.shape)
-    model, contrast = (
-        LinearModel(
-            values=values, design=np.ones((_POWER_ARRAYS, 1)), array_weights=np.ones(_POWER_ARRAYS)
-        ),
-        np.ones(1),
-    )
+    ones = np.ones(_POWER_ARRAYS)
+    return LinearModel(values=values, design=ones[:, None], array_weights=ones), x, effects
+
+
+def draw_power(rng: Generator) -> Draws:
+    (model, x, effects), contrast = power_arrays(rng), np.ones(1)
     variance = across_arrays(model, x, 1.0)
     z, t = z_test(model, contrast, x, variance).scores, ordinary_t(fit_linear(model, contrast))
     shift, (grid, gains) = (

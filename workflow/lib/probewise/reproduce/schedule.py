@@ -7,6 +7,8 @@ PAPER_REPLICATES = {
     "fan_correlated": 1000,
     "fan_power": 100,
     "astrand": 100,
+    "simex_errors": 20,
+    "simex_power": 20,
 }
 """The papers' own numbers, where they give one."""
 QUICK = 20
