@@ -14,7 +14,9 @@ from probewise.models.methods.lead import leading_test, trust
 from probewise.models.methods.method import Options, Outcome
 from probewise.models.methods.verdicts import FAILED
 from probewise.models.quality.controls import strongest_genes
+from probewise.models.quality.one_way import one_way
 from probewise.models.results import ContrastResults, StudyPriors
+from probewise.models.scores import Scores
 
 TOP_SETS = 20
 
@@ -28,6 +30,8 @@ class Question:
     methods: list[str]
     by_name: bool
     """Whether the user listed these tests, as opposed to `auto`."""
+    on_known: bool = False
+    """Whether the arrays were normalised on features that are known not to change."""
 
 
 def run_tests(
@@ -47,6 +51,8 @@ def run_tests(
     }
     _note_checks(tests, question)
     lead, reason = leading_test({name: test.check for name, test in tests.items()})
+    if contrast.ndim == 1 and not question.on_known:
+        _note_one_way(tests[lead].scores, question.name)
 
     trend = model.intensity if options.trend and model.has_intensity else None
     weighted, unweighted = (
@@ -90,6 +96,18 @@ def _note_checks(tests: dict[str, Outcome], question: Question) -> None:
             notes.warn(f"{question.name}, {name}: {outcome.check.sentence}")
         elif question.by_name:
             notes.warn(outcome.check.sentence)
+
+
+def _note_one_way(scores: Scores, name: str) -> None:
+    if found := one_way(scores):
+        way, other = ("up", "down") if found.up else ("down", "up")
+        notes.warn(
+            f"{name}: {found.lopsided:.0%} of the largest significant changes go {way}, while "
+            f"{found.shifted:.0%} of the features that are not significant lean {other}. Where "
+            "most changes go one way, normalising on all features shifts the rest the other way, "
+            f"so the calls that go {other} may be false. If you know features that do not change, "
+            "such as spike-ins, list them in preprocess.normalize_on."
+        )
 
 
 def _note_untested(model: FittedModel, question: Question) -> None:

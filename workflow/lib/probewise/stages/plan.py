@@ -99,6 +99,7 @@ class Plan:
             contrast=contrast.array(),
             methods=_with_form(self.methods, contrast.joint),
             by_name=by_name,
+            on_known="normalize_on" in self.paths,
         )
 
     @property
