@@ -40,9 +40,12 @@ class Real:
 
 
 @cache
-def load(folder: str, config: str | None = "config.yaml", truth: str | None = None) -> Real:
+def load(
+    folder: str, config: str | None = "config.yaml", truth: str | None = None, **preprocess: str
+) -> Real:
     """Preprocess a study as the workflow does. Without a config, it is a plain matrix."""
     given = read_settings(DATA / folder / config) if config else _MATRIX | {"truth": truth}
+    given |= {"preprocess": preprocess} if preprocess else {}
     plan = make_plan(resolve(given | {"input_dir": str(DATA / folder), "annotation": None}))
     request, kind = plan.request, INPUTS[plan.request.source.format]
     checked = kind.check(request, plan.files)

@@ -55,7 +55,9 @@ def test_the_z_tests_hold_their_level_where_variance_follows_intensity_alone():
     y = level + (0.1 + 1 / level) * rng.standard_normal((8000, 7))
     y[:50, 0] = np.nan
     tests = simex_tests(LinearModel(y, two_groups(3, 4), np.ones(7)), np.array([0, 1.0]), 5)
-    assert [np.mean(z.p_value < 0.05) for z in tests.values()] == pytest.approx([0.05] * 2, abs=0.01)
+    assert [np.mean(z.p_value < 0.05) for z in tests.values()] == pytest.approx(
+        [0.05] * 2, abs=0.01
+    )
 
 
 def test_a_form_without_enough_replicates_is_left_out_in_words():

@@ -100,3 +100,13 @@ def test_memory_requests_follow_the_inputs_sizes_above_a_floor(folder):
     assert asked() == 500
     os.truncate(folder / "raw/s1.CEL", 400_000_000)
     assert 1000 < asked() < 1100
+
+
+def test_cyclic_loess_on_known_sets_passes_over_the_batches_and_follows_their_table(folder):
+    config = cel_study(folder, "ab" * 26, 60) | {"preprocess": {"normalize_on": "known.txt"}}
+    configure(folder, config)
+    for first in (15, 30):
+        (folder / "known.txt").write_text("\n".join(f"sim{n:06}_at" for n in range(first, 60)))
+        run(folder, "results/expression.tsv")
+        assert_allclose(read(folder / "results/expression.tsv"), prepare(config).values, atol=1e-8)
+    assert (folder / "logs/common_target.log").exists()

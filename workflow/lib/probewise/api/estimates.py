@@ -1,17 +1,18 @@
 """The public functions that test nothing: weights, the variance function and RMA."""
 
 from collections.abc import Iterable, Sequence
-from os import PathLike
 from dataclasses import replace
+from os import PathLike
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from probewise.api.arguments import Arguments, check_arguments, numbers, one_of
-from probewise.core.arrays import Vector
+from probewise.core.arrays import Vector, labels
 from probewise.errors import InputError
 from probewise.formats.affymetrix.layout import Layout, read_layout
+from probewise.formats.annotation.feature_table import FeatureTable
 from probewise.formats.files.source import Source
 from probewise.formats.tables.sheet import sample_name
 from probewise.models.array_weights import published as weighting
@@ -19,8 +20,6 @@ from probewise.models.linear.least_squares import LinearModel
 from probewise.models.variance.replicate_spots import Replicates, within_arrays
 from probewise.models.variance.variance_function import VarianceFunction, across_arrays
 from probewise.stages.inputs.affymetrix import cel_study
-from probewise.formats.annotation.feature_table import FeatureTable
-from probewise.core.arrays import labels
 from probewise.stages.inputs.known import match_known, read_known
 from probewise.stages.inputs.steps import Steps
 
@@ -114,7 +113,9 @@ def rma(
     choices = ["quantile", *choices, "none"] if normalize_on is None else choices
     if normalize not in ("auto", *choices):
         given = "" if normalize_on is None else "With normalize_on, "
-        raise InputError(f'{given}normalize must be one of {", ".join(choices)}, not "{normalize}".')
+        raise InputError(
+            f'{given}normalize must be one of {", ".join(choices)}, not "{normalize}".'
+        )
     steps = Steps(normalize=choices[0] if normalize == "auto" else normalize)
     paths = [paths] if isinstance(paths, str) or hasattr(paths, "__fspath__") else list(paths)
     if not paths:

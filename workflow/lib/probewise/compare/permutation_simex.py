@@ -26,4 +26,6 @@ def _left_out(values: Matrix) -> tuple[Means, Response]:
     squares = (deviations**2).sum(axis=1, keepdims=True) - deviations**2 * count / (count - 1)
     others = mean - deviations / (count - 1)
     own = values.ravel()
-    return Means(others.ravel(), np.maximum(squares, 0).ravel(), count - 1), lambda w: (own - w) ** 2
+    return Means(
+        others.ravel(), np.maximum(squares, 0).ravel(), count - 1
+    ), lambda w: (own - w) ** 2

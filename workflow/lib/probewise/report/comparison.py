@@ -40,7 +40,15 @@ NAMES = {
 _PANELS = {
     "Simple and penalised": ("fold_change", "t", "efron_t", "sam", "shrinkage_t"),
     "Empirical Bayes": (*(name for name in NAMES if "moderated" in name), "ibmt", "wame"),
-    "Local variance": ("lmw", "lmw_full", "lmw_guarded", "z_test", "lpe", "simex", "permutation_simex"),
+    "Local variance": (
+        "lmw",
+        "lmw_full",
+        "lmw_guarded",
+        "z_test",
+        "lpe",
+        "simex",
+        "permutation_simex",
+    ),
     "Probe level": ("median_t", "combined_p", "logit_t", "plw", "pooled_lmw"),
 }
 

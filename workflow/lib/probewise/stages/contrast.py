@@ -103,7 +103,7 @@ def _note_one_way(scores: Scores, name: str) -> None:
         way, other = ("up", "down") if found.up else ("down", "up")
         notes.warn(
             f"{name}: {found.lopsided:.0%} of the largest significant changes go {way}, while "
-            f"{found.shifted:.0%} of the features that are not significant lean {other}. Where "
+            f"{found.shifted:.0%} of the other features lean {other}. Where "
             "most changes go one way, normalising on all features shifts the rest the other way, "
             f"so the calls that go {other} may be false. If you know features that do not change, "
             "such as spike-ins, list them in preprocess.normalize_on."

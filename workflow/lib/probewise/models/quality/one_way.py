@@ -12,9 +12,9 @@ from probewise.models.scores import NOMINAL, Scores
 
 LARGEST = 0.25
 """Of the calls, the share that is looked at: the shift itself fills the others with false ones."""
-LOPSIDED, SHIFTED = 0.75, 0.6
-"""The shares of the largest calls that go one way, and of the uncalled that go the other."""
-FEWEST_CALLS, FEWEST_UNCALLED = 40, 200
+LOPSIDED, SHIFTED = 0.75, 0.58
+"""The shares of the largest calls that go one way, and of all other features that go the other."""
+FEWEST_CALLS, FEWEST_FEATURES = 40, 500
 """With fewer, chance alone reaches those shares."""
 
 
@@ -27,11 +27,12 @@ class OneWay:
 
 def one_way(scores: Scores) -> OneWay | None:
     """Return the pattern, if a contrast shows it."""
-    changes = scores.log2_fc
-    called, rest = changes[scores.fdr <= NOMINAL], changes[(scores.fdr > NOMINAL) & (changes != 0)]
-    if len(called) < FEWEST_CALLS or len(rest) < FEWEST_UNCALLED:
+    moved = ~np.isnan(scores.fdr) & (scores.log2_fc != 0)
+    changes, called = scores.log2_fc[moved], scores.fdr[moved] <= NOMINAL
+    if called.sum() < FEWEST_CALLS or len(changes) < FEWEST_FEATURES:
         return None
-    largest = called[np.abs(called) >= np.quantile(np.abs(called), 1 - LARGEST)]
+    large = called & (np.abs(changes) >= np.quantile(np.abs(changes[called]), 1 - LARGEST))
+    largest, rest = changes[large], changes[~large]
     sign = 1 if np.median(largest) > 0 else -1
     found = OneWay(sign > 0, float(np.mean(sign * largest > 0)), float(np.mean(sign * rest < 0)))
     return found if found.lopsided >= LOPSIDED and found.shifted >= SHIFTED else None

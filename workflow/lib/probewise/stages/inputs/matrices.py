@@ -98,7 +98,9 @@ def preprocess_matrix(
     else:
         normalize_logs(values, steps.normalize, known_rows, samples)
 
-    has_intensity = settle_columns(values, arrays, source.ratios, matrix.described, steps, path, rows_of(known_rows))
+    has_intensity = settle_columns(
+        values, arrays, source.ratios, matrix.described, steps, path, rows_of(known_rows)
+    )
     if floor and has_intensity and not assay:
         notes.warn(f"{path}: {floor}")
     origin = matrix.origin.otherwise(Origin.of_name(path))
@@ -115,7 +117,9 @@ def preprocess_matrix(
         annotation=matrix.annotation,
         has_intensity=has_intensity,
     )
-    return Preprocessed(study=study, probes=None, steps=steps, raw_quantiles=raw, origin=origin, known=known)
+    return Preprocessed(
+        study=study, probes=None, steps=steps, raw_quantiles=raw, origin=origin, known=known
+    )
 
 
 def _known(matrix: Measurements, request: Request) -> tuple[Known | None, Known | None]:

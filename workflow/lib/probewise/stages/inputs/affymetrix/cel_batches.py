@@ -92,4 +92,6 @@ class CelSpreader(Spreader[CelBatch]):
         elif self.steps.normalize == "cyclic_loess":
             match_references(values, target, rows_of(batch.known))
         # By rows, as the later steps read them.
-        return replace(batch, probes=np.ascontiguousarray(values), levels=None, normalized=True, known=None)
+        return replace(
+            batch, probes=np.ascontiguousarray(values), levels=None, normalized=True, known=None
+        )

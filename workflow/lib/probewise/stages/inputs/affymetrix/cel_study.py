@@ -92,7 +92,11 @@ def read_batch(files: Sequence[Source], layout: Layout, steps: Steps) -> CelBatc
 
 
 def assemble(
-    batches: Iterable[CelBatch], layout: Layout, samples: list[str], steps: Steps, known: Known | None = None
+    batches: Iterable[CelBatch],
+    layout: Layout,
+    samples: list[str],
+    steps: Steps,
+    known: Known | None = None,
 ) -> Preprocessed:
     """Join the batches one at a time, normalise between arrays, and summarise."""
     values: Matrix = np.empty((0, 0))
@@ -140,7 +144,9 @@ def assemble(
     study = Study(
         samples=samples, features=layout.probesets, values=summaries, annotation=layout.annotation
     )
-    return Preprocessed(study=study, probes=probes, steps=steps, raw_quantiles=np.vstack(raw), known=known)
+    return Preprocessed(
+        study=study, probes=probes, steps=steps, raw_quantiles=np.vstack(raw), known=known
+    )
 
 
 class Affymetrix(InputKind[Layout, CelBatch]):

@@ -113,7 +113,9 @@ def assemble(
             normalize_logs(values, steps.normalize, known, names)
         _check_one_colour(values, arrays[0], samples)
         described = [Description(processing=array.signal.meaning) for array in arrays]
-        has_intensity = settle_columns(values, samples, source.ratios, described, steps, FILES, rows_of(known))
+        has_intensity = settle_columns(
+            values, samples, source.ratios, described, steps, FILES, rows_of(known)
+        )
     else:
         intensities = np.column_stack([a.intensity for a in arrays if a.intensity is not None])
         if steps.normalize == "quantile":
@@ -147,7 +149,12 @@ def assemble(
     )
     raw = np.array([array.raw_quantiles for array in arrays])
     return Preprocessed(
-        study=study, probes=None, steps=steps, raw_quantiles=raw, controls=spots.controls, known=known
+        study=study,
+        probes=None,
+        steps=steps,
+        raw_quantiles=raw,
+        controls=spots.controls,
+        known=known,
     )
 
 
@@ -170,7 +177,9 @@ def _check_two_colours(
         )
     by_dyes = samples.dyes is not None
     if not steps.normalize_on:
-        warn_if_incomparable(ratios, samples.names, steps.normalize, ratios=True, about_zero=by_dyes)
+        warn_if_incomparable(
+            ratios, samples.names, steps.normalize, ratios=True, about_zero=by_dyes
+        )
     if not by_dyes:
         notes.warn(
             "The arrays have two colours, but the sample sheet lacks the columns cy3 and cy5. The "
