@@ -96,7 +96,8 @@ def trial(rng: np.random.Generator, arrays: Arrays, truth: Mask) -> Iterator[dic
 
 
 def raised() -> None:
-    groups = {name: larger_group(name) for name in sum(STUDIES.values(), []) if "replic" in name}
+    names = (name for own in STUDIES.values() for name in own if name.startswith("replication"))
+    groups = {name: larger_group(name) for name in names}
     groups["lung-tumours, probes"] = load("lung-tumours", normalize="none").group(probes=True)
     tables = {
         name: pd.DataFrame([own for split in raised_splits(group) for own in trial(*split)])

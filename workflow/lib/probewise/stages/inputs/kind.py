@@ -24,7 +24,7 @@ class Request:
     source: InputSettings
     preprocess: PreprocessSettings
     paths: dict[str, str]
-    """The study's own files, by key: layout, path, normalize_on, and what `InputKind.locate` adds."""
+    """The study's files, by key: layout, path, normalize_on, and what `InputKind.locate` adds."""
 
 
 @dataclass(frozen=True)
