@@ -92,7 +92,7 @@ def trial(rng: np.random.Generator, arrays: Arrays, truth: Mask) -> Iterator[dic
     for method, count in ways + [("cyclic_loess", count) for count in (KNOWN, *FEWER_KNOWN)]:
         known = some_of(rng, ~truth, count) if count else None
         scores = tested(normalized(arrays, method, known))
-        yield {"way": f"{method} on {count or 'all'}"} | outcome(scores, truth)
+        yield {"way": f"{method} on {count or 'all'}", **outcome(scores, truth)}
 
 
 def raised() -> None:

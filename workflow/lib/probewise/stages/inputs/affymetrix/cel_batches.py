@@ -62,7 +62,8 @@ class CelSpreader(Spreader[CelBatch]):
         )
 
     def target(self, batches: Iterable[CelBatch]) -> Vector:
-        total, count, seen = np.zeros(1), 0, []
+        total, count = np.zeros(1), 0
+        seen: list[CelBatch] = []
         for batch in batches:
             if batch.levels:
                 total, count = total + batch.levels[0], count + batch.levels[1]
