@@ -131,8 +131,10 @@ def pairs() -> None:
         "method",
         "mean area to 100",
     )
-    for name in sorted(areas[0], key=lambda name: -sum(pair[name] for pair in areas)):
-        row(name, shown(np.array([pair[name] for pair in areas])))
+    # Permutation SIMEX is missing where both groups have two arrays.
+    found = {name: [pair[name] for pair in areas if name in pair] for name in max(areas, key=len)}
+    for name in sorted(found, key=lambda name: -np.mean(found[name])):
+        row(name, shown(np.array(found[name])))
 
 
 if __name__ == "__main__":
