@@ -1,5 +1,6 @@
 """Gather the arrays into one study."""
 
+from dataclasses import replace
 from typing import Any
 
 from probewise.formats.output.writing import write_table
@@ -21,6 +22,8 @@ with job(snakemake) as files:
     result, excluded = gather(params.request, params.samples, batches, checked, *annotation)
     weak = weak_features(result, params.filter, excluded)
     write_table(expression_table(result.study), made.table)
+    if result.errors is not None:
+        write_table(expression_table(replace(result.study, values=result.errors)), made.errors)
     files.save(distributions(result), made.distributions)
     result = mask_excluded(result, excluded | weak)
     if not params.merged:

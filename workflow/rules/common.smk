@@ -40,11 +40,13 @@ SET_RESULTS = {
     "set_results": expand(f"{WORK}/gene_sets/{{contrast}}.npz", contrast=WITH_SETS),
     "lists": expand(f"{WORK}/over_representation/{{contrast}}.npz", contrast=WITH_SETS),
 }
+ERRORS = {"errors": "results/expression_se.tsv"} if settings.preprocess.summarize == "mgmos" else {}
 RESULTS = [
     "results/report.html",
     "results/summary.json",
     "results/provenance.json",
     "results/expression.tsv",
+    *ERRORS.values(),
     *(["results/expression_adjusted.tsv"] if plan.design.adjustment else []),
     "results/array_weights.tsv",
     "results/variance_function.tsv",

@@ -1,5 +1,7 @@
 # Ranking methods compared on the configured study's known truth.
 
+SLOW_INPUTS, SLOW_OUTPUTS = {}, {}
+
 
 rule compare:
     """Rank the study by every method, and score the rankings against its truth table."""
@@ -11,16 +13,80 @@ rule compare:
         ),
 
 
+if "bgx" in settings.compare.slow_methods:
+
+    rule draw_subset:
+        """Choose the probe sets for the slow methods, and read their pairs."""
+        input:
+            user_files("truth"),
+            study=TESTED["study"],
+            checked=rules.check_inputs.output.checked,
+            arrays=as_given(plan.files),
+        output:
+            subset=f"{WORK}/subset.npz",
+            record=f"{WORK}/records/subset.json",
+        log:
+            f"{LOGS}/draw_subset.log",
+        conda:
+            ENVIRONMENT
+        threads: min(cores(10), 4)
+        resources:
+            mem_mb=memory(3),
+            runtime=minutes(10),
+        params:
+            design=DESIGN,
+            format=settings.input.format,
+            null_sets=settings.compare.null_sets,
+            seed=settings.seed,
+        script:
+            "../../scripts/draw_subset.py"
+
+    rule bgx_chain:
+        """Run one of BGX's Markov chains, for all contrasts."""
+        input:
+            subset=rules.draw_subset.output.subset,
+        output:
+            draws=f"{WORK}/bgx/{{chain}}.npz",
+            record=f"{WORK}/records/bgx/{{chain}}.json",
+        log:
+            f"{LOGS}/bgx_chain/{{chain}}.log",
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=memory(100),
+            runtime=minutes(settings.compare.sweeps),  # Per sweep, a GB of pairs takes 10 s.
+        params:
+            sweeps=settings.compare.sweeps,
+            seed=settings.seed,
+        script:
+            "../../scripts/bgx_chain.py"
+
+    SLOW_INPUTS = {
+        "subset": rules.draw_subset.output.subset,
+        "chains": expand(f"{WORK}/bgx/{{chain}}.npz", chain=range(settings.compare.chains)),
+    }
+    SLOW_OUTPUTS = {
+        "subset_table": "results/compare/{contrast}/auc_subset.tsv",
+        "subset_curves": "results/compare/{contrast}/roc_subset.tsv",
+        "subset_figure": "results/compare/{contrast}/roc_subset.svg",
+        "bgx": "results/compare/{contrast}/bgx.tsv",
+        "bgx_parameters": "results/compare/{contrast}/bgx_parameters.tsv",
+    }
+
+
 rule compare_methods:
     """Score the product's tests and the baselines on one contrast."""
     input:
         user_files("truth"),
         **TESTED,
+        **SLOW_INPUTS,
         checked=rules.check_inputs.output.checked,
         weights=rules.array_weights.output.weights,
         variance=rules.variance_function.output.variance,
         arrays=as_given(plan.files),
     output:
+        **SLOW_OUTPUTS,
         table="results/compare/{contrast}/auc.tsv",
         curves="results/compare/{contrast}/roc.tsv",
         figure="results/compare/{contrast}/roc.svg",
@@ -32,7 +98,7 @@ rule compare_methods:
         ENVIRONMENT
     threads: cores(50)
     resources:
-        mem_mb=memory(4),
+        mem_mb=memory(5),
         runtime=minutes(30),
     params:
         design=DESIGN,

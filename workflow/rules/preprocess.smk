@@ -100,6 +100,7 @@ rule normalize:
         checked=rules.check_inputs.output.checked,
     output:
         **NORMALIZED_STUDY,
+        **ERRORS,
         table="results/expression.tsv",
         distributions=f"{WORK}/distributions.npz",
         facts=f"{WORK}/facts.npz",

@@ -122,8 +122,8 @@ properties:
         enum: [auto, quantile, loess, printtip_loess, median, none]
         default: auto
       summarize:
-        description: The probe-set summary. MAS5 brings its own background and scaling.
-        enum: [median_polish, mas5]
+        description: The probe-set summary. MAS5 and multi-mgMOS bring their own background and scaling.
+        enum: [median_polish, mas5, mgmos]
         default: median_polish
       filter:
         description: Leaves weak features untested, by their intensity or by Illumina's detection p-values.
@@ -359,6 +359,33 @@ properties:
     type: array
     items: {enum: [xlsx, h5ad]}
     default: []
+  compare:
+    description: The target compare.
+    type: object
+    additionalProperties: false
+    default: {}
+    examples: [{slow_methods: [bgx]}]
+    properties:
+      slow_methods:
+        description: Further methods, which run on a subset of the probe sets.
+        type: array
+        items: {enum: [bgx]}
+        default: []
+      null_sets:
+        description: How many unregulated probe sets are drawn for that subset, beside the regulated ones.
+        type: integer
+        minimum: 10
+        default: 1000
+      chains:
+        description: BGX's Markov chains, each a job.
+        type: integer
+        minimum: 1
+        default: 4
+      sweeps:
+        description: The length of each chain, after a burn-in of a quarter as many.
+        type: integer
+        minimum: 100
+        default: 4096
   reproduce:
     description: The target reproduce.
     type: object
@@ -372,7 +399,7 @@ properties:
         then: {type: integer, minimum: 10}
         else: {enum: [paper, quick]}
   seed:
-    description: The seed of the demo and the other simulations.
+    description: The seed of the demo, the other simulations, and BGX's subset and chains.
     type: integer
     minimum: 0
     default: 1

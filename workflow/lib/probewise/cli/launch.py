@@ -107,9 +107,18 @@ class Run:
             lines.append(
                 f"Report{' (simulated data)' * summary['simulated']}: {results / 'report.html'}"
             )
+        if "compare" in targets:
+            lines += [f"Warning: {text}" for text in self._warnings_of_compare()]
         for target in sorted(targets & {"compare", "reproduce"}):
             lines += [f"Report: {page}" for page in sorted((results / target).rglob("report.html"))]
         return "".join(f"\n{line}" for line in lines) + "\n" * bool(lines)
+
+    def _warnings_of_compare(self) -> list[str]:
+        results = self.folder / "results"
+        contrasts = sorted(page.parent.name for page in results.glob("compare/*/report.html"))
+        records = [results / f"intermediate/records/compare/{name}.json" for name in contrasts]
+        told = [note for path in records if path.exists() for note in json.loads(path.read_bytes())]
+        return list(dict.fromkeys(note["text"] for note in told if note["level"] == "warning"))
 
     def _inputs_changed(self) -> list[str]:
         from probewise.stages.reruns.checksums import checksums

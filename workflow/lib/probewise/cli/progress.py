@@ -32,6 +32,8 @@ _STAGES = {
     "draw_contrast": "Drawing the results",
     "write_report": "Writing the report",
     "export": "Exporting",
+    "draw_subset": "Running BGX",
+    "bgx_chain": "Running BGX",
     "compare_methods": "Comparing the methods",
     "simulate_paper": "Simulating the papers' experiments",
     "tabulate_papers": "Tabulating the simulations",

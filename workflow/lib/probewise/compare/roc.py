@@ -1,5 +1,6 @@
 """Scoring rankings against known truth."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ from probewise.models.study import Study
 Table = dict[str, NDArray[Any]]
 
 FALSE_POSITIVES = (25, 50, 100, 200)
+USUAL_LIMIT = 100
+"""The area by which the methods are ranked."""
 
 
 def read_truth(path: str, study: Study) -> Mask:
@@ -66,4 +69,42 @@ def score_table(rankings: dict[str, Ranking], truth: Mask, fdr: float) -> Table:
     ]
     return {"method": labels(list(rankings))} | dict(
         zip(names, np.array(rows, float).T, strict=True)
+    )
+
+
+@dataclass(frozen=True)
+class Scored:
+    areas: Table
+    curves: Table
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScoredSubset(Scored):
+    features: int
+    limit: int
+    """Of `auc_scaled`: as large a share of its unregulated features as USUAL_LIMIT is of all."""
+
+
+def on_all(rankings: dict[str, Ranking], truth: Mask, fdr: float) -> Scored:
+    return Scored(score_table(rankings, truth, fdr), curve_table(rankings, truth))
+
+
+def on_subset(
+    rankings: dict[str, Ranking], truth: Mask, chosen: Mask, tested: Mask
+) -> ScoredSubset:
+    """Score the order in which each method puts the chosen features, which hold the true ones.
+
+    Calls are not counted: with most unregulated features gone, their FDR would mean nothing.
+    """
+    within = {name: Ranking(own.order[chosen[own.order]]) for name, own in rankings.items()}
+    share = (chosen & ~truth).sum() / max((tested & ~truth).sum(), 1)
+    limit = max(round(USUAL_LIMIT * share), 1)
+    limits = {"auc_scaled": limit} | {f"auc_{own}": own for own in FALSE_POSITIVES}
+    found = np.array([curve(ranking, truth) for ranking in within.values()])
+    areas = {name: 100 * found[:, :own].mean(axis=1) for name, own in limits.items()}
+    return ScoredSubset(
+        areas={"method": labels(list(within))} | areas,
+        curves=curve_table(within, truth),
+        features=int(chosen.sum()),
+        limit=limit,
     )

@@ -97,6 +97,14 @@ class ReportSettings:
 
 
 @dataclass(frozen=True)
+class CompareSettings:
+    slow_methods: list[str]
+    null_sets: int
+    chains: int
+    sweeps: int
+
+
+@dataclass(frozen=True)
 class ReproduceSettings:
     replicates: str | int
 
@@ -119,6 +127,7 @@ class Settings:
     gene_set_test: str
     report: ReportSettings
     export: list[str]
+    compare: CompareSettings
     reproduce: ReproduceSettings
     seed: int
 

@@ -1,12 +1,11 @@
 """The figure and the page of the target compare."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from probewise.compare.roc import Table
+from probewise.compare.roc import Scored, ScoredSubset, Table
 from probewise.formats.output.writing import plain
 from probewise.report.figures.style import Plot, panels, save_figures
 from probewise.report.names import GROUP_COLOURS
@@ -34,20 +33,25 @@ NAMES = {
     "logit_t": "logit-t",
     "plw": "PLW",
     "pooled_lmw": "pooled LMW",
+    "pplr_deterministic": "PPLR, deterministic form",
+    "bgx": "BGX",
 }
 _PANELS = {
     "Simple and penalised": ("fold_change", "t", "efron_t", "sam", "shrinkage_t"),
     "Empirical Bayes": (*(name for name in NAMES if "moderated" in name), "ibmt", "wame"),
     "Local variance": ("lmw", "lmw_full", "lmw_guarded", "z_test", "lpe"),
     "Probe level": ("median_t", "combined_p", "logit_t", "plw", "pooled_lmw"),
+    "Probe pairs, beside PLW": ("pplr_deterministic", "bgx", "plw"),
 }
 
 
-def _roc(curves: Table) -> Iterator[Plot]:
+def _roc(curves: Table, figure_name: str, heading: str) -> Plot:
     shown = {title: names for title, names in _PANELS.items() if names[0] in curves["method"]}
-    rows, columns = (2, 2) if len(shown) == 4 else (1, len(shown))
+    rows, columns = (2, -(-len(shown) // 2)) if len(shown) > 3 else (1, len(shown))
     figure, row = panels(rows, columns, wide=True, height=1 + 3 * rows, sharey=True)
-    for axes, (title, names) in zip(row, shown.items(), strict=True):
+    for spare in row[len(shown) :]:
+        spare.remove()
+    for axes, (title, names) in zip(row, shown.items(), strict=False):
         for place, name in enumerate(n for n in names if n in curves["method"]):
             own = curves["method"] == name
             x, y = curves["false_positives"][own], curves["true_positive_rate"][own]
@@ -59,18 +63,28 @@ def _roc(curves: Table) -> Iterator[Plot]:
         axes.set(title=title, xlabel="false positives", ylim=(0, 1.02))
         axes.legend(loc="best")
     figure.supylabel("share of regulated features found", size=9)
-    yield Plot(
-        name="roc",
-        title="ROC curves",
+    return Plot(
+        name=figure_name,
+        title=heading,
         caption="A higher curve finds more true features for as many false ones.",
         figure=figure,
     )
 
 
-def comparison_page(scores: Table, curves: Table, folder: Path, **facts: Any) -> str:
-    rows = [
-        {name: cells[i] for name, cells in scores.items()}
-        for i in np.argsort(-scores["auc_100"], kind="stable")
-    ]
-    figures = save_figures(_roc(curves), folder)
-    return render("compare.html", rows=plain(rows), names=NAMES, figures=figures, **facts)
+def _rows(areas: Table, by: str) -> Any:
+    order = np.argsort(-areas[by], kind="stable")
+    return plain([{name: cells[i] for name, cells in areas.items()} for i in order])
+
+
+def comparison_page(whole: Scored, subset: ScoredSubset | None, folder: Path, **facts: Any) -> str:
+    drawn = (whole, "roc", "ROC curves"), (subset, "roc_subset", "ROC curves on the subset")
+    plots = (_roc(scored.curves, name, heading) for scored, name, heading in drawn if scored)
+    return render(
+        "compare.html",
+        rows=_rows(whole.areas, by="auc_100"),
+        subset=subset,
+        subset_rows=_rows(subset.areas, by="auc_scaled") if subset else [],
+        names=NAMES,
+        figures=save_figures(plots, folder),
+        **facts,
+    )

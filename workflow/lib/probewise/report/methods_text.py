@@ -31,6 +31,10 @@ REFERENCES = {
         "Irizarry RA et al. (2003). Exploration, normalization, and summaries of "
         "high density oligonucleotide array probe level data. Biostatistics 4:249-264."
     ),
+    "Liu et al. 2005": (
+        "Liu X, Milo M, Lawrence ND, Rattray M (2005). A tractable probabilistic model for "
+        "Affymetrix probe-level analysis across multiple chips. Bioinformatics 21:3637-3644."
+    ),
     "McCarthy and Smyth 2009": (
         "McCarthy DJ, Smyth GK (2009). Testing significance relative to a fold-change threshold "
         "is a TREAT. Bioinformatics 25:765-771."
@@ -108,6 +112,11 @@ _SET_TESTS = {
     "camera": "each set's correlation estimated from the residuals (Wu and Smyth 2012)",
     "camera_fixed": "a correlation of 0.01 assumed within each set (Wu and Smyth 2012)",
 }
+_SUMMARIES = {
+    "median_polish": "median polish",
+    "mas5": "MAS5 (Affymetrix 2002)",
+    "mgmos": "multi-mgMOS (Liu et al. 2005), from the raw intensities",
+}
 _WEIGHTS = {"reml": "residual maximum likelihood", "gene_by_gene": "the gene-by-gene algorithm"}
 
 
@@ -119,8 +128,7 @@ def _preprocessing(study: StudyFacts) -> list[str]:
     if steps.background == steps.normalize == "none":
         sentences = ["The values were analysed on the log2 scale, without further normalisation."]
     if study.probes:
-        how = "by MAS5 (Affymetrix 2002)" if steps.summarize == "mas5" else "by median polish"
-        sentences.append(f"Probe sets were summarised {how}.")
+        sentences.append(f"Probe sets were summarised by {_SUMMARIES[steps.summarize]}.")
     if study.excluded:
         sentences.append(f"{study.excluded:,} control or excluded features were not tested.")
     if steps.filter:

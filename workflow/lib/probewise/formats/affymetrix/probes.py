@@ -80,11 +80,11 @@ class Layout:
             return np.full_like(below, -1)
         return np.where(below < chip.columns * chip.rows, below, -1)
 
-    def mismatch_cells(self, chip: Chip) -> Index:
+    def mismatch_cells(self, chip: Chip, method: str = "MAS5") -> Index:
         cells = self.partners(chip)
         if cells.min() < 0:
             raise InputError(
-                "MAS5 needs a mismatch probe for every probe, and this layout lacks some. "
+                f"{method} needs a mismatch probe for every probe, and this layout lacks some. "
                 "Set preprocess.summarize to median_polish."
             )
         return cells

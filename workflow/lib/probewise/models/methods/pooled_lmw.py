@@ -57,7 +57,7 @@ class PooledLmw(Method[Prepared]):
 
 
 def _polished(model: FittedModel) -> Matrix:
-    """Return the median polish: the features' own values, unless those are MAS5's."""
+    """Return the median polish: the features' own values, unless they are another summary."""
     assert model.probes and model.probes.sets is not None
     probes = observed(model.probes.linear.values, model.probes.linear.spot_weights)
     sets, summaries = model.probes.sets, model.linear.values

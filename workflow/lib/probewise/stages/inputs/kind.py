@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from probewise.config.settings import InputSettings, PreprocessSettings
-from probewise.core.arrays import Matrix, Vector
+from probewise.core.arrays import Index, Matrix, Vector
 from probewise.formats.affymetrix.cel import Chip
 from probewise.stages.inputs.finders.finder import Finder
 from probewise.stages.inputs.steps import Preprocessed
@@ -40,6 +40,16 @@ class Checked(Generic[Shared]):
     shared: Shared | None = None
     """What all arrays have in common, such as a parsed layout."""
     chip: Chip | None = None
+
+
+@dataclass(frozen=True)
+class RawProbes:
+    """Probes x arrays, as scanned."""
+
+    pm: Matrix
+    mm: Matrix | None
+    """None unless every probe has a mismatch."""
+    sets: Index
 
 
 class Spreader(ABC, Generic[Batch]):
@@ -113,6 +123,6 @@ class InputKind(ABC, Generic[Shared, Batch]):
         """Return about the least that a run writes."""
         return sum(Path(file).stat().st_size for file in files) // 20
 
-    def raw_probes(self, files: list[str], checked: Checked[Shared]) -> Matrix | None:
+    def raw_probes(self, files: list[str], checked: Checked[Shared]) -> RawProbes | None:
         """Return the probes' intensities as scanned, where the files hold them."""
         return None

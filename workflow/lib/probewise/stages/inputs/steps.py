@@ -80,6 +80,8 @@ class Preprocessed:
     origin: Origin = field(default_factory=Origin)
     detection: Matrix | None = None
     """Illumina's detection p-values, as the files give them."""
+    errors: Matrix | None = None
+    """The standard errors of the study's values, where the summary has them."""
 
 
 def quantiles(column: Vector, log: bool = False) -> Vector:

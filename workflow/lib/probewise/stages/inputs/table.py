@@ -33,6 +33,7 @@ FINDERS = {name: kind.finder for name, kind in INPUTS.items() if kind.finder}
 _NOT_FOR_ALL = {
     "neqc": "preprocess.background: neqc needs Illumina arrays. Set input.format to illumina.",
     "mas5": "preprocess.summarize: mas5 needs Affymetrix CEL files.",
+    "mgmos": "preprocess.summarize: mgmos needs Affymetrix CEL files.",
     "gcrma": "preprocess.background: gcrma needs Affymetrix CEL files.",
     "subtract": "preprocess.background: the format {format} has no background to subtract.",
     "loess": "preprocess.normalize: loess needs the raw files of two-colour arrays.",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from probewise.formats.affymetrix.cel import Chip
 from probewise.preprocess.normalize import column_medians, match_quantiles, sorted_total
 from probewise.stages.inputs.kind import Spreader
 from probewise.stages.inputs.steps import Steps, keep_positive, refuse_copies
+
+if TYPE_CHECKING:
+    from probewise.preprocess.mgmos import PairSums
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,8 @@ class CelBatch:
     fingerprints: list[str] = field(default_factory=list)
     raw_quantiles: list[Vector] = field(default_factory=list)
     mas5: Matrix | None = None
+    pair_sums: "PairSums | None" = None
+    """For multi-mgMOS, which fits all arrays at once."""
     negatives: list[Vector] = field(default_factory=list)
     """For GCRMA, each array's probes that have no target."""
     levels: tuple[Vector, int] | None = None

@@ -11,7 +11,7 @@ from probewise.config.settings import InputSettings
 from probewise.core import notes
 from probewise.core.arrays import Matrix, Vector, places_in_groups
 from probewise.core.on_disk import side_by_side
-from probewise.errors import InputError, raise_all
+from probewise.errors import InputError
 from probewise.formats.affymetrix.cel import Chip, read_cel
 from probewise.formats.affymetrix.layout import Layout, check_fit, read_sequences
 from probewise.formats.files.source import Source
@@ -23,7 +23,7 @@ from probewise.stages.inputs.affymetrix import binding
 from probewise.stages.inputs.affymetrix.cel_batches import CelBatch, CelSpreader, check_batches
 from probewise.stages.inputs.affymetrix.layouts import layout_files, layout_of
 from probewise.stages.inputs.damage import chip_of, try_each
-from probewise.stages.inputs.kind import Checked, InputKind, Request, Samples
+from probewise.stages.inputs.kind import Checked, InputKind, RawProbes, Request, Samples
 from probewise.stages.inputs.steps import (
     Preprocessed,
     Steps,
@@ -122,6 +122,12 @@ def assemble(
             + " Each mismatch is taken from the row below its probe."
             * (not layout.lists_mismatches)
         )
+    errors = None
+    if sums := [batch.pair_sums for batch in seen if batch.pair_sums]:
+        from probewise.stages.inputs.affymetrix.pairs import summarize_study
+
+        fit = summarize_study(sums, layout)
+        signals, errors = [fit.values], fit.errors
     summaries = np.hstack(signals) if signals else summarize_sets(values, layout.sets)
     if not signals:
         warn_if_incomparable(summaries, samples, steps.normalize, ratios=False)
@@ -133,7 +139,9 @@ def assemble(
     study = Study(
         samples=samples, features=layout.probesets, values=summaries, annotation=layout.annotation
     )
-    return Preprocessed(study=study, probes=probes, steps=steps, raw_quantiles=np.vstack(raw))
+    return Preprocessed(
+        study=study, probes=probes, steps=steps, raw_quantiles=np.vstack(raw), errors=errors
+    )
 
 
 class Affymetrix(InputKind[Layout, CelBatch]):
@@ -141,7 +149,7 @@ class Affymetrix(InputKind[Layout, CelBatch]):
     required = ("layout",)
     per_array = True
     path_keys = ("layout", "clf", "mps", "sequences")
-    own_steps = ("mas5", "gcrma")
+    own_steps = ("mas5", "mgmos", "gcrma")
 
     def has_probes(self, source: InputSettings) -> bool:
         return True
@@ -154,6 +162,8 @@ class Affymetrix(InputKind[Layout, CelBatch]):
         chip = check_arrays(files, layout, path)
         if steps.summarize == "mas5":
             layout.mismatch_cells(chip)
+        if steps.summarize == "mgmos":
+            layout.mismatch_cells(chip, "multi-mgMOS")
         if steps.background == "gcrma":
             source = layout
             if "sequences" in request.paths:
@@ -165,7 +175,12 @@ class Affymetrix(InputKind[Layout, CelBatch]):
 
     def read(self, request: Request, files: list[str], checked: Checked[Layout]) -> CelBatch:
         assert checked.shared
-        return read_batch(files, checked.shared, _steps(request))
+        batch = read_batch(files, checked.shared, _steps(request))
+        if request.preprocess.summarize == "mgmos" and batch.chip:
+            from probewise.stages.inputs.affymetrix.pairs import read_sums
+
+            batch = replace(batch, pair_sums=read_sums(files, checked.shared, batch.chip))
+        return batch
 
     def assemble(
         self,
@@ -187,11 +202,11 @@ class Affymetrix(InputKind[Layout, CelBatch]):
         probes, sets = len(checked.shared.sets), len(checked.shared.probesets)
         return len(files) * (16 * probes + 27 * sets) + 70 * probes + 600 * sets
 
-    def raw_probes(self, files: list[str], checked: Checked[Layout]) -> Matrix:
-        assert checked.shared
-        batch = read_batch(files, checked.shared, Steps(background="none"))
-        raise_all(batch.problems)
-        return batch.probes
+    def raw_probes(self, files: list[str], checked: Checked[Layout]) -> RawProbes:
+        from probewise.stages.inputs.affymetrix.pairs import read_raw
+
+        assert checked.shared and checked.chip
+        return read_raw(files, checked.shared, checked.chip)
 
 
 def _steps(request: Request) -> Steps:
