@@ -15,6 +15,7 @@ from numpy.random import Generator
 from scipy.special import log_ndtr, ndtr, ndtri
 
 from probewise.compare.bgx.model import HIGHEST_MU, LAMBDA_VARIANCE, VAGUE, Pairs, VariancePrior
+from probewise.core import notes
 from probewise.core.arrays import Mask, Matrix, Vector
 
 MOST_DRAWS = 1024
@@ -51,6 +52,7 @@ def sample(pairs: Pairs, prior: VariancePrior, sweeps: int, rng: Generator) -> D
         chain.sweep()
         if sweep % TUNING_SWEEPS == 0:
             chain.tune(gain=min(2.0, 6 * np.sqrt(TUNING_SWEEPS / sweep)))
+    notes.progress("Finished the burn-in")
     interval, kept = -(-sweeps // MOST_DRAWS), []
     for sweep in range(1, sweeps + 1):
         chain.sweep()
