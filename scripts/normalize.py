@@ -1,11 +1,14 @@
 """Gather the arrays into one study."""
 
+from dataclasses import replace
 from typing import Any
 
+from probewise.formats.output.writing import write_table
 from probewise.stages.inputs.filtering import weak_features
 from probewise.stages.inputs.kind import Checked
 from probewise.stages.job import job
 from probewise.stages.normalize import describe, distributions, gather, mask_excluded
+from probewise.stages.tables import expression_table
 
 snakemake: Any
 given, made, params = snakemake.input, snakemake.output, snakemake.params
@@ -18,6 +21,8 @@ with job(snakemake) as files:
     annotation = given.get("annotation"), given.get("gene_symbols")
     result, excluded = gather(params.request, params.samples, batches, checked, *annotation)
     weak = weak_features(result, params.filter, excluded)
+    if result.errors is not None:
+        write_table(expression_table(replace(result.study, values=result.errors)), made.errors)
     files.save(distributions(result), made.distributions)
     result = mask_excluded(result, excluded | weak)
     files.save(result.study, made.study)

@@ -11,10 +11,10 @@ from probewise.models.quality.overview import MEDIAN
 from probewise.models.quality.unmodelled import Covariate
 from probewise.report import overlap
 from probewise.report.data import gene_table
-from probewise.report.data.heat_map import heat_map_data, heat_map_features
 from probewise.report.data.backdrop import backdrop
 from probewise.report.data.budget import Budget
 from probewise.report.data.gene_layout import gene_layout
+from probewise.report.data.heat_map import heat_map_data, heat_map_features
 from probewise.report.data.packing import integers
 from probewise.report.data.set_table import set_data, set_features
 from probewise.report.names import group_colours

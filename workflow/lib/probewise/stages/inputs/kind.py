@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from probewise.config.settings import InputSettings, PreprocessSettings
-from probewise.core.arrays import Matrix, Vector
+from probewise.core.arrays import Index, Matrix, Vector
 from probewise.formats.affymetrix.cel import Chip
 from probewise.stages.inputs.finders.finder import Finder
 from probewise.stages.inputs.known import Known
@@ -43,6 +43,16 @@ class Checked(Generic[Shared]):
     chip: Chip | None = None
     known: Known | None = None
     """The features of preprocess.normalize_on, where the layout alone can find them."""
+
+
+@dataclass(frozen=True)
+class RawProbes:
+    """Probes x arrays, as scanned."""
+
+    pm: Matrix
+    mm: Matrix | None
+    """None unless every probe has a mismatch."""
+    sets: Index
 
 
 class Spreader(ABC, Generic[Batch]):
@@ -117,6 +127,6 @@ class InputKind(ABC, Generic[Shared, Batch]):
         """Return about the least that a run writes."""
         return sum(Path(file).stat().st_size for file in files) // 20
 
-    def raw_probes(self, files: list[str], checked: Checked[Shared]) -> Matrix | None:
+    def raw_probes(self, files: list[str], checked: Checked[Shared]) -> RawProbes | None:
         """Return the probes' intensities as scanned, where the files hold them."""
         return None

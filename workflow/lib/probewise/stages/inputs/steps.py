@@ -101,6 +101,8 @@ class Preprocessed:
     """Illumina's detection p-values, as the files give them."""
     known: Known | None = None
     """The features that the arrays were normalised on."""
+    errors: Matrix | None = None
+    """The standard errors of the study's values, where the summary has them."""
 
 
 def quantiles(column: Vector, log: bool = False) -> Vector:

@@ -38,6 +38,7 @@ _NEEDS_TWO_COLOURS = (
 _NOT_FOR_ALL = {
     "neqc": "preprocess.background: neqc needs Illumina arrays. Set input.format to illumina.",
     "mas5": "preprocess.summarize: mas5 needs Affymetrix CEL files.",
+    "mgmos": "preprocess.summarize: mgmos needs Affymetrix CEL files.",
     "gcrma": "preprocess.background: gcrma needs Affymetrix CEL files.",
     "subtract": "preprocess.background: the format {format} has no background to subtract.",
     "loess": _NEEDS_TWO_COLOURS,
