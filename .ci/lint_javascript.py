@@ -20,11 +20,11 @@ FURTHER_RULES = ("no-undef", "eqeqeq", "no-eval", "no-self-compare")
 """Besides the recommended ones."""
 
 
-def scripts_of_page() -> list[Path]:
+def scripts_of_page(name: str, folder: str) -> list[Path]:
     """Return the scripts in the order in which the page includes them."""
-    page = (TEMPLATES / "study.html").read_text("utf-8")
+    page = (TEMPLATES / name).read_text("utf-8")
     (names,) = re.findall(r'for script in "([^"]+)"', page)
-    return [TEMPLATES / f"scripts/{name}.js" for name in names.split()]
+    return [TEMPLATES / folder / f"{script}.js" for script in names.split()]
 
 
 def lint(scripts: list[Path]) -> list[str]:
@@ -54,11 +54,20 @@ def lint(scripts: list[Path]) -> list[str]:
 
 
 def main() -> None:
-    scripts = scripts_of_page()
+    scripts, combined = (
+        scripts_of_page("study.html", "scripts"),
+        scripts_of_page("combined/page.html", ""),
+    )
+    # The page of several studies uses only part of the scripts that it shares.
+    further = [p for p in lint(combined) if "combined/" in p or "no-unused-vars" not in p]
     left_out = sorted(set(TEMPLATES.glob("scripts/*.js")) - set(scripts))
-    if problems := [*(f"{path}: is not in study.html" for path in left_out), *lint(scripts)]:
+    if problems := [
+        *(f"{path}: is not in study.html" for path in left_out),
+        *lint(scripts),
+        *further,
+    ]:
         sys.exit("\n".join(problems))
-    print(f"No problems in {len(scripts)} scripts of the report")
+    print(f"No problems in {len({*scripts, *combined})} scripts of the report")
 
 
 if __name__ == "__main__":

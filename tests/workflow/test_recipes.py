@@ -17,7 +17,7 @@ SCHEMA = "workflow/schemas/config.schema.yaml"
 STEPS = [
     (f"{LIBRARY}/models/methods/__init__.py", '"z_test": ZTest(),', '"halved": Halved(),'),
     (f"{LIBRARY}/stages/inputs/table.py", '"illumina": Illumina(Profiles()),', '"beads": Beads(),'),
-    ("workflow/Snakefile", 'include: RULES / "models.smk"', 'include: RULES / "medians.smk"'),
+    ("workflow/rules/study.smk", 'include: RULES / "models.smk"', 'include: RULES / "medians.smk"'),
     ("workflow/rules/common.smk", '"results/expression.tsv",', '"results/array_medians.tsv",'),
     (
         "workflow/rules/report.smk",
@@ -46,7 +46,7 @@ def follow_recipes(clone):
         (clone / name).write_text(code, "utf-8")
     for name, known, added in STEPS:
         assert f"`{added}`" in PAGE
-        add_after(clone / name, known, f"\n{added}" if name.endswith("Snakefile") else added)
+        add_after(clone / name, known, f"\n{added}" if name.endswith("study.smk") else added)
     for name, line in IMPORTS.items():
         add_after(clone / name, "import Any\n", f"{line}\n")
     add_after(clone / SCHEMA, "&methods [", "halved, ")

@@ -1,18 +1,15 @@
-# The config and the plan, and the helpers that the rules share.
+# The config and the plan, and what the rules of one study share.
 
 import re
 import sys
 from dataclasses import replace
 from pathlib import Path
 
-from probewise import WORKFLOW_ROOT
 from probewise.stages.plan import DEMO_LAYOUT, OWN_CONFIG
 
 loaded = load(workflow, rules, config)
 plan = loaded.plan
 settings = plan.settings
-ENVIRONMENT = str(WORKFLOW_ROOT / "envs/probewise.yaml")
-WORK = "results/intermediate"
 LOGS = loaded.logs
 CONTRASTS = list(plan.design.contrasts)
 FORMER_NAMES = {c.former_name: name for name, c in plan.design.contrasts.items() if c.former_name}
@@ -72,16 +69,6 @@ def target(files, provided, otherwise):
     return files if provided else lambda wildcards: sys.exit(f"Error: {otherwise}")
 
 
-def verbatim(value):
-    """Pass on users' text without Snakemake reading {braces} in it as wildcards."""
-    return lambda wildcards: value
-
-
-def as_given(paths):
-    """Name the user's files as inputs. `local` keeps a module's `replace_prefix` off them."""
-    return verbatim(local(paths))
-
-
 def user_files(*names):
     return unpack(verbatim({name: local(path) for name, path in plan.present(*names).items()}))
 
@@ -89,37 +76,6 @@ def user_files(*names):
 def cores(megabytes_each):
     """Return one thread for each so many megabytes of the study's files, up to 8."""
     return min(1 + int(plan.size_mb() / megabytes_each), 8)
-
-
-def unpacked_mb(files):
-    """Estimate the size of the inputs that exist so far. gzip shrinks array files fourfold."""
-    paths = [path for path in map(Path, files) if path.is_file()]
-    return sum(path.stat().st_size * (4 if path.suffix == ".gz" else 1) for path in paths) / 1e6
-
-
-def memory(times_input, base=250, **times):
-    """Return mem_mb from the inputs' sizes: at least 500, and doubling with each attempt.
-
-    Inputs named in `times` have a factor of their own. Probes that stay on disk count for nothing.
-    """
-
-    def megabytes(wildcards, input, attempt):
-        need = base + times_input * unpacked_mb(input)
-        for name, factor in ({"normalized": 0} | times).items():
-            files = input.get(name, [])
-            need += (factor - times_input) * unpacked_mb(
-                [files] if isinstance(files, str) else files
-            )
-        return round(max(need, 500) * 2 ** (attempt - 1))
-
-    return megabytes
-
-
-def minutes(per_gigabyte, base=5):
-    """Return the run time as a function of the input's size, doubling with each attempt."""
-    return lambda wildcards, input, attempt: round(
-        (base + per_gigabyte * unpacked_mb(input) / 1000) * 2 ** (attempt - 1)
-    )
 
 
 def question(wildcards):

@@ -342,6 +342,24 @@ properties:
     description: The test of gene sets. auto is split; camera estimates each set's correlation, and camera_fixed takes it to be 0.01.
     enum: [auto, split, camera, camera_fixed]
     default: auto
+  studies:
+    description: In place of samples and input, the studies to combine, by name. Only input_dir, tests.fdr and gene_sets go with it.
+    type: object
+    examples: [{GSE89: {config: GSE89/config/config.yaml, contrast: invasive}}]
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [config]
+      examples: [{config: GSE89/config/config.yaml, contrast: invasive}]
+      properties:
+        config:
+          description: The study's own config.
+          type: string
+          examples: [GSE89/config/config.yaml]
+        contrast:
+          description: The contrast to combine. Left out, it is the study's only one.
+          type: [string, number, "null"]
+          default: null
   report:
     description: The report and its figures.
     type: object

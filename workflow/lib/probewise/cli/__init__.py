@@ -16,7 +16,7 @@ from probewise.stages import snakemake_internals as internals
 
 _RUN_HELP = """usage: probewise run [TARGET ...] [SNAKEMAKE OPTION ...]
 
-Analyse the study in config/config.yaml, on all cores, and write results/report.html.
+Analyse the study or studies in config/config.yaml, on all cores, and write results/report.html.
 
 targets:
   demo        a simulated study, in any empty directory
@@ -61,8 +61,16 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"probewise {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
-    init.add_options(
-        commands.add_parser("init", help="draft a config and a sample sheet from files or from GEO")
+    drafting = commands.add_parser(
+        "init", help="draft a config and a sample sheet from files or from GEO"
+    )
+    init.add_options(drafting)
+    drafting.add_argument(
+        "more",
+        metavar="MORE",
+        nargs="*",
+        default=[],
+        help="further folders or accessions: each study gets a folder, and the config combines them",
     )
     commands.add_parser("run", help="run the analysis; `probewise run demo` tries it out")
     return parser
@@ -74,7 +82,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if arguments[:1] == ["run"]:
             run(arguments[1:])
         else:
-            print(init.draft(_parser().parse_args(arguments)), flush=True)
+            print(_draft(arguments), flush=True)
     except InputError as error:
         sys.exit(f"Error: {error}")
     except BrokenPipeError:
@@ -83,6 +91,18 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except KeyboardInterrupt:
         print("\nStopped. Run it again to go on; what is finished is kept.", file=sys.stderr)
         sys.exit(_INTERRUPTED)
+
+
+def _draft(arguments: list[str]) -> str:
+    # Studies that follow an option are left over.
+    options, rest = _parser().parse_known_args(arguments)
+    if unknown := [argument for argument in rest if argument.startswith("-")]:
+        _parser().error(f"unrecognized arguments: {' '.join(unknown)}")
+    if not (more := [*options.more, *rest]):
+        return init.draft(options)
+    from probewise.cli.draft.several import draft_several
+
+    return draft_several([options.folder, *more], options, init.draft)
 
 
 def _targets_first(arguments: list[str]) -> list[str]:
@@ -144,6 +164,8 @@ def _run_snakemake(parser: argparse.ArgumentParser, options: argparse.Namespace)
     is_quiet = runs_jobs and not internals.options_set(options) & _SHAPE_SNAKEMAKES_OUTPUT
     with launch.running(options) as this_run:
         this_run.check_config_files(options.configfile or [], runs_jobs)
+        # One study's failure need not stop the others.
+        options.keep_going |= this_run.has_studies(options)
         with (
             this_run.telling_of_moves(),
             console.quiet(this_run.folder) if is_quiet else nullcontext() as progress,

@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from probewise.cli import bar
-from probewise.cli.progress import Progress
+from probewise.cli.progress import Failure, Progress, study_of
 from probewise.stages.snakemake_internals import LOGGER
 
 LOG = "logs/snakemake.log"
@@ -82,12 +82,22 @@ def _redrawing(progress: Progress) -> Iterator[None]:
         bar.erase(progress.stream)
 
 
+def of_study(study: str, cause: str) -> str:
+    return f'Study "{study}": {cause}' if study else cause
+
+
 def unexplained(progress: Progress, folder: Path) -> str:
     """Return the cause of a failure for which no job left a message."""
     if not progress.failures:
         return "\n".join(dict.fromkeys(error.strip() for error in progress.errors))
-    # On a cluster several steps share a job, and all of them are said to have failed.
-    failures = progress.failures.values()
+    by_study: dict[str, list[Failure]] = {}
+    for failure in progress.failures.values():
+        by_study.setdefault(study_of(failure.logs), []).append(failure)
+    return "\n".join(of_study(name, _guessed(own, folder)) for name, own in by_study.items())
+
+
+def _guessed(failures: list[Failure], folder: Path) -> str:
+    """On a cluster several steps share a job, and all of them are said to have failed."""
     names = [*(name for failure in failures for name in failure.logs), LOG]
     logs = [folder / name for name in names if (folder / name).is_file()]
     printed = "\n".join(log.read_text("utf-8", "replace") for log in logs)

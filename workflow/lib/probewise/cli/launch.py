@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from probewise.cli import console
-from probewise.cli.progress import Progress
+from probewise.cli.progress import Progress, study_of
 from probewise.errors import CAUSE_MARK, InputError, counted, listed
 from probewise.stages import snakemake_internals as internals
 
@@ -42,6 +42,18 @@ class Run:
                 if runs_jobs and Path(path).is_file():
                     self._withhold_results()
                 raise
+
+    def has_studies(self, options: Namespace) -> bool:
+        from probewise.formats.settings import read_settings
+        from probewise.stages.loading import has_studies
+
+        given: dict[str, Any] = {entry.partition("=")[0]: {} for entry in options.config or ()}
+        for path in options.configfile or ():
+            given |= read_settings(Path(path))
+        if not self.folder.is_dir():
+            return "studies" in given
+        with chdir(self.folder):
+            return has_studies(given)
 
     def _withhold_results(self) -> None:
         from probewise.stages.reruns.aside import Aside
@@ -74,8 +86,7 @@ class Run:
     def cause(self, progress: Progress | None = None) -> str:
         """Return what this run's failed jobs told the user, or where to look."""
         logs = sorted((self.folder / "logs").rglob("*.log"))
-        texts = [p.read_text("utf-8", "replace") for p in logs if p.stat().st_mtime >= self.started]
-        causes = [text.partition(f" ERROR {CAUSE_MARK}")[2].strip() for text in texts]
+        causes = [self._cause_in(log) for log in logs if log.stat().st_mtime >= self.started]
         if shutil.disk_usage(self.folder).free < 1e5:
             causes.append(
                 "The disk is full. Free some space and run again; finished steps are kept."
@@ -86,27 +97,25 @@ class Run:
             return f"\nThe details are in {self.folder / console.LOG}.\nError: {told}"
         return f"\nError: {told or 'the run failed; see the messages above, and logs/.'}"
 
+    def _cause_in(self, log: Path) -> str:
+        cause = log.read_text("utf-8", "replace").partition(f" ERROR {CAUSE_MARK}")[2].strip()
+        return cause and console.of_study(study_of([str(log.relative_to(self.folder))]), cause)
+
     def outcome(self, targets: Iterable[str]) -> str:
         """Return the counts and the paths of the pages that these targets make."""
         results, targets = self.folder / "results", set(targets) or {"all"}
         lines = []
         if targets & {"all", "demo", "results/report.html"} and (results / "summary.json").exists():
             summary = json.loads((results / "summary.json").read_bytes())
-            for name, contrast in summary["contrasts"].items():
-                lines += _headline(name, contrast, summary["fdr"])
-            for down, fate in ((True, "down-weighted"), (False, "counted nearly in full")):
-                described = summary["array_weights"].get("poor", [])
-                if poor := [own["sample"] for own in described if own["down_weighted"] == down]:
-                    lines.append(f"{counted(len(poor), 'poor array')}, {fate}: {', '.join(poor)}")
+            lines += _of_studies(summary) if "studies" in summary else _of_one_study(summary)
             lines += [f"Warning: {text}" for text in summary["warnings"]]
             if changed := self._inputs_changed():
                 lines.append(
                     f"Warning: {listed(changed)} changed during the run. These results are from "
                     "before that change; run again."
                 )
-            lines.append(
-                f"Report{' (simulated data)' * summary['simulated']}: {results / 'report.html'}"
-            )
+            simulated = " (simulated data)" * summary.get("simulated", False)
+            lines.append(f"Report{simulated}: {results / 'report.html'}")
         for target in sorted(targets & {"compare", "reproduce"}):
             lines += [f"Report: {page}" for page in sorted((results / target).rglob("report.html"))]
         return "".join(f"\n{line}" for line in lines) + "\n" * bool(lines)
@@ -161,6 +170,34 @@ def _unlock(folder: Path, options: Namespace) -> None:
         # With an empty Snakefile, as the study's may not load.
         unlock = ["--unlock", "--snakefile", os.devnull, "--directory", str(folder), *database]
         subprocess.run([sys.executable, "-m", "snakemake", *unlock], capture_output=True)
+
+
+def _of_studies(summary: dict[str, Any]) -> list[str]:
+    lines, genes = [], summary["genes"]
+    for name, study in summary["studies"].items():
+        warnings = f"; {counted(len(study['warnings']), 'warning')} in its report"
+        lines.append(
+            f"{name}: {study['description']}, {counted(study['arrays'], 'array')}; "
+            f"{counted(study['significant_alone'], 'gene')} changed on its own"
+            + warnings
+            * bool(study["warnings"])
+        )
+    lines.append(
+        f"Combined: {genes['significant']:,} of {counted(genes['tested'], 'gene')} changed "
+        f"({genes['up']:,} up, {genes['down']:,} down) at {100 * summary['fdr']:g}% FDR"
+    )
+    return lines
+
+
+def _of_one_study(summary: dict[str, Any]) -> list[str]:
+    lines = []
+    for name, contrast in summary["contrasts"].items():
+        lines += _headline(name, contrast, summary["fdr"])
+    for down, fate in ((True, "down-weighted"), (False, "counted nearly in full")):
+        described = summary["array_weights"].get("poor", [])
+        if poor := [own["sample"] for own in described if own["down_weighted"] == down]:
+            lines.append(f"{counted(len(poor), 'poor array')}, {fate}: {', '.join(poor)}")
+    return lines
 
 
 def _headline(name: str, contrast: dict[str, Any], fdr: float) -> list[str]:

@@ -1,6 +1,7 @@
 """Following a run through Snakemake's log records: a bar on a terminal, else a line per stage."""
 
 import logging
+import re
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -32,11 +33,26 @@ _STAGES = {
     "draw_contrast": "Drawing the results",
     "write_report": "Writing the report",
     "export": "Exporting",
+    "study_effects": "Working out the effects",
+    "combine_studies": "Combining the studies",
+    "combine_gene_sets": "Testing the combined gene sets",
+    "write_combined_report": "Writing the combined report",
     "compare_methods": "Comparing the methods",
     "simulate_paper": "Simulating the papers' experiments",
     "tabulate_papers": "Tabulating the simulations",
     "judge_papers": "Comparing with the papers",
 }
+
+
+def study_of(logs: list[str]) -> str:
+    """Return which of several studies a job works on, if any."""
+    found = re.match(r"logs/studies/([^/]+)/", logs[0]) if logs else None
+    return found[1] if found else ""
+
+
+def _rule_of(job: dict[str, Any]) -> str:
+    """Return a rule's name without that of its study."""
+    return re.sub(r"^study_\w*__", "", job["rule_name"])
 
 
 @dataclass(frozen=True)
@@ -75,7 +91,7 @@ class Progress:
         elif event in ("job_error", "group_error"):
             for job in told.get("job_error_info", [told]):
                 self.running.pop(job["jobid"], None)
-                self.failures[job["jobid"]] = Failure(job["rule_name"], job["log"])
+                self.failures[job["jobid"]] = Failure(_rule_of(job), job["log"])
         elif record.levelno >= logging.ERROR:
             self.errors.append(text)
         self.up_to_date |= text.startswith(UP_TO_DATE)
@@ -85,9 +101,10 @@ class Progress:
         return True
 
     def _start(self, job: dict[str, Any]) -> None:
-        rule, contrast = job["rule_name"], job["wildcards"].get("contrast")
+        rule, contrast = _rule_of(job), job["wildcards"].get("contrast")
         stage = _STAGES.get(rule, rule.replace("_", " ").capitalize())
-        self.running[job["jobid"]] = f"{stage}: {contrast}" if contrast else stage
+        subject = study_of(job["log"]) or contrast
+        self.running[job["jobid"]] = f"{stage}: {subject}" if subject else stage
         if not self.terminal and stage not in self.announced:
             self.announced.add(stage)
             with suppress(OSError):

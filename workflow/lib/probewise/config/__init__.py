@@ -24,14 +24,19 @@ def schema() -> Config:
 
 
 def resolve(given: Config) -> Config:
-    """Return the config with every default filled in, or raise all that is wrong with it."""
+    """Return a study's config with every default filled in, or raise all that is wrong with it."""
+    config = validated(given, schema())
+    raise_all([f"config: {line}" for line in _conflicts(config)])
+    return config
+
+
+def validated(given: Config, rules: Config) -> Config:
     from jsonschema import Draft202012Validator
 
     plain = json.loads(json.dumps(given, default=str), parse_constant=_constant)
-    config = _with_defaults(plain, schema())
-    errors = Draft202012Validator(schema()).iter_errors(config)
+    config: Config = _with_defaults(plain, rules)
+    errors = Draft202012Validator(rules).iter_errors(config)
     raise_all([f"config: {line}" for error in errors for line in explain(error)])
-    raise_all([f"config: {line}" for line in _conflicts(config)])
     return config
 
 

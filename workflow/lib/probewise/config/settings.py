@@ -136,10 +136,10 @@ class Settings:
         }
         specs = config["contrasts"].items()
         sections["contrasts"] = {name: ContrastSettings(**spec) for name, spec in specs}
-        given = config["gene_sets"] or []
-        sections["gene_sets"] = [
-            GoSettings(**own) if isinstance(own, dict) else own
-            for own in (given if isinstance(given, list) else [given])
-            if own
-        ]
+        sections["gene_sets"] = gene_set_settings(config["gene_sets"])
         return cls(**config | sections)
+
+
+def gene_set_settings(given: Any) -> list[str | GoSettings]:
+    each = given if isinstance(given, list) else [given]
+    return [GoSettings(**own) if isinstance(own, dict) else own for own in each if own]

@@ -15,9 +15,9 @@ _NAMED, _CONSIDERED = 3, 200
 """How many sets are named, and among how many of the strongest they are looked for."""
 
 
-def moved(sets: MatchedSets, scores: SetScores, settings: Settings) -> dict[str, Any]:
+def moved(sets: MatchedSets, scores: SetScores, fdr: float, test: str) -> dict[str, Any]:
     tested = scores.tested()
-    called = tested[scores.fdr[tested] <= settings.tests.fdr]
+    called = tested[scores.fdr[tested] <= fdr]
     is_up, first = scores.statistic[called] > 0, called[:_CONSIDERED]
     return {
         "tested": len(tested),
@@ -26,7 +26,7 @@ def moved(sets: MatchedSets, scores: SetScores, settings: Settings) -> dict[str,
         "down": (~is_up).sum(),
         "strongest": _strongest(sets, first, sets.features_of(first), is_up[:_CONSIDERED]),
         "df": scores.df,
-        "test": settings.set_test,
+        "test": test,
     }
 
 

@@ -160,9 +160,11 @@ def _contrast(found: Findings, contrast: Contrast, results: ContrastResults) -> 
 def _gene_sets(found: Findings, contrast: str) -> Json:
     if not (sets := found.sets):
         return {"gene_sets": None, "over_representation": None}
-    lists = found.over_representation[contrast]
+    lists, settings = found.over_representation[contrast], found.settings
     return {
-        "gene_sets": moved(sets, found.set_results[contrast].scores, found.settings),
+        "gene_sets": moved(
+            sets, found.set_results[contrast].scores, settings.tests.fdr, settings.set_test
+        ),
         "over_representation": among_called(sets, lists, found.settings),
     }
 

@@ -42,7 +42,7 @@ class Files:
         if not isinstance(self._context, JobContext):
             raise InputError(
                 f"The rule {self._rule} has no receipt. Declare it before `track_rules` in "
-                "workflow/Snakefile."
+                "workflow/rules/study.smk."
             )
         return self._context
 

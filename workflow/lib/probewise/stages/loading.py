@@ -15,7 +15,7 @@ from probewise.stages import snakemake_internals as internals
 from probewise.stages.gene_sets.sources import files_of
 from probewise.stages.plan import DEMO_LAYOUT, OWN_CONFIG, Plan, base_config, make_plan
 from probewise.stages.reruns.aside import Aside
-from probewise.stages.reruns.folders import Folders, declared_logs
+from probewise.stages.reruns.folders import STUDIES, Folders, declared_logs
 from probewise.stages.reruns.receipts import Analysis
 from probewise.stages.reruns.tracker import Tracker
 
@@ -36,21 +36,38 @@ class Loaded:
     """Those of a parent workflow."""
 
 
-def load(workflow: internals.Workflow, rules: Any, given: Config) -> Loaded:
-    """Check the config and plan the run, or end it with the cause."""
-    internals.check_version()
-    from snakemake.utils import update_config
+def has_studies(given: Config) -> bool:
+    """Say whether the config, or the one beneath it, names several studies."""
+    with suppress(InputError), notes.collect():  # Loading will tell.
+        return "studies" in given or "studies" in base_config(given)
+    return False
 
+
+def own_folders(workflow: internals.Workflow) -> Folders:
+    """Return where the files go, or end a run that probewise cannot be part of."""
+    internals.check_version()
     try:
         if internals.has_default_storage(workflow):
             raise InputError(
                 "probewise works on local or shared files, not with --default-storage-provider. "
                 "Run it without, and copy results/ to the storage afterwards."
             )
-        modify = internals.path_modifier(workflow)
-        folders = Folders.under(modify)
+        return Folders.under(internals.path_modifier(workflow))
     except InputError as error:
         sys.exit(f"Error: {error}")
+
+
+def withhold(workflow: internals.Workflow, folders: Folders, config: Config) -> str:
+    """Move the results of a config that does not load aside, and return what to tell the user."""
+    runs = internals.was_asked_to_run(workflow)
+    return Aside(folders).withhold(list(_files_named(config))) if runs else ""
+
+
+def load(workflow: internals.Workflow, rules: Any, given: Config) -> Loaded:
+    """Check the config and plan the run, or end it with the cause."""
+    from snakemake.utils import update_config
+
+    folders, modify = own_folders(workflow), internals.path_modifier(workflow)
     config = given
     try:
         with notes.collect() as on_reading:
@@ -65,9 +82,7 @@ def load(workflow: internals.Workflow, rules: Any, given: Config) -> Loaded:
             absolute=bool(modify("")),
         )
     except InputError as error:
-        runs = internals.was_asked_to_run(workflow)
-        moved = Aside(folders).withhold(list(_files_named(config))) if runs else ""
-        sys.exit(f"{moved}\nError: {error}".lstrip())
+        sys.exit(f"{withhold(workflow, folders, config)}\nError: {error}".lstrip())
     if plan.simulated and folders.results != Folders().results:
         sys.exit("Error: The demo cannot run under a prefix. Give the module a study's config.")
     return Loaded(
@@ -84,13 +99,7 @@ def track_rules(
     workflow: internals.Workflow, rules: Any, loaded: Loaded, tell: Callable[[str], None]
 ) -> None:
     """Give receipts to the rules that have been declared since `load`."""
-    earlier, plan = set(map(id, loaded.earlier_rules)), loaded.plan
-    # Each `use rule ... from` loads the Snakefile again, and takes only some of its rules.
-    own = [
-        rule
-        for rule in internals.declared_rules(rules)
-        if id(rule) not in earlier and internals.is_used(workflow, rule)
-    ]
+    plan = loaded.plan
     analysis = Analysis(
         folders=loaded.folders,
         arrays=plan.arrays,
@@ -98,13 +107,43 @@ def track_rules(
         loaded={plan.paths["samples"]: plan.sheet_checksum},
     )
     given = [] if plan.simulated else [*plan.paths.values(), *files_of(plan.gene_sets), *plan.files]
+    tracker = track(workflow, rules, loaded.earlier_rules, analysis, given, tell)
+    # Where the results are still those of several studies, theirs are outdated too.
+    if (loaded.folders.intermediate / "effects").is_dir():
+        watch_studies(tracker, loaded.folders, given)
+
+
+def watch_studies(tracker: Tracker, folders: Folders, given: list[str]) -> None:
+    """Have the results of every study under results/studies/ reviewed, the removed ones too."""
+    inputs = {Path(path).resolve() for path in given}
+    for private in sorted(folders.results.glob(f"{STUDIES}/*/intermediate"), reverse=True):
+        tracker.watch(folders.of_study(private.parent.name), inputs)
+
+
+def track(
+    workflow: internals.Workflow,
+    rules: Any,
+    earlier_rules: list[internals.Rule],
+    analysis: Analysis,
+    given: list[str],
+    tell: Callable[[str], None],
+) -> Tracker:
+    """Give receipts to all rules but the earlier ones. `given` are the user's files."""
+    earlier = set(map(id, earlier_rules))
+    # Each `use rule ... from` loads the Snakefile again, and takes only some of its rules.
+    own = [
+        rule
+        for rule in internals.declared_rules(rules)
+        if id(rule) not in earlier and internals.is_used(workflow, rule)
+    ]
     inputs = {Path(path).resolve(): path for path in given}
-    tracker = internals.shared(workflow, lambda: Tracker(workflow, tell))
+    tracker: Tracker = internals.shared(workflow, lambda: Tracker(workflow, tell))
     try:
-        _refuse_results_as_inputs(inputs, own, loaded.folders)
+        _refuse_results_as_inputs(inputs, own, analysis.folders)
         tracker.track(own, analysis, set(inputs))
     except InputError as error:
         sys.exit(f"Error: {error}")
+    return tracker
 
 
 def _refuse_results_as_inputs(

@@ -74,8 +74,12 @@ def unique_features(names: Labels, path: str) -> Labels:
     return made_unique(names)
 
 
+def is_date(name: str) -> bool:
+    return bool(_DATE.fullmatch(name))
+
+
 def warn_of_dates(names: Labels, where: str) -> None:
-    dates = [name for name in dict.fromkeys(names) if _DATE.fullmatch(name)]
+    dates = [name for name in dict.fromkeys(names) if is_date(name)]
     if dates and len(dates) < len(names) / 2:
         notes.warn(
             f"{where}: {listed(dates, 5)} look like gene names that a spreadsheet turned into "

@@ -73,7 +73,7 @@ def unit_residuals(model: LinearModel) -> tuple[Matrix, Vector]:
 
 
 @dataclass(frozen=True)
-class _Comparison:
+class Comparison:
     """Each set against the other tested genes. NaN marks a set that cannot be compared."""
 
     size: Index
@@ -99,6 +99,20 @@ class _Comparison:
         squares = row_dots(self.inside_residuals, self.inside_residuals)[:, None]
         return (self.m * squares - 1) / (self.m - 1)
 
+    @property
+    def noise(self) -> Matrix:
+        """The variance that the genes' noise, with all that they share, gives `difference`."""
+        apart = self.inside_residuals - self.rest_residuals
+        return row_dots(apart, apart)[:, None]
+
+    def split_scores(self, noise: Matrix, df: Matrix | float, correlation: Matrix) -> SetScores:
+        """Test against noise that has `df` degrees of freedom, plus the spread of the effects."""
+        independent = 1 / self.m + 1 / self.rest
+        noise = np.maximum(noise, independent)
+        variance = noise + np.maximum(self.variance - 1, 0) * independent
+        df = np.minimum(df * (variance / noise) ** 2, self.total - 2)
+        return self.scores(variance, df, correlation)
+
     def scores(self, variance: Matrix, df: Matrix | float, correlation: Matrix) -> SetScores:
         """Test each difference. Of several parts a set reports its strongest, by Bonferroni."""
         t = ratio(self.difference, np.sqrt(variance))
@@ -117,7 +131,7 @@ class _Comparison:
         )
 
 
-def _compare(genes: Evidence, sets: Membership) -> _Comparison:
+def compare(genes: Evidence, sets: Membership) -> Comparison:
     tested = ~np.isnan(genes.z.sum(axis=0)[sets.features])
     z, residuals = genes.z.T[sets.features[tested]], genes.residuals[sets.features[tested]]
     inside, total = sets.matrix()[:, tested], len(z)
@@ -127,7 +141,7 @@ def _compare(genes: Evidence, sets: Membership) -> _Comparison:
     difference = (inside @ z / m - mean) * total / rest
     within = ((z - mean) ** 2).sum(axis=0) - difference**2 * m * rest / total
     summed = inside @ residuals
-    return _Comparison(
+    return Comparison(
         size=size,
         m=m,
         total=total,
@@ -144,7 +158,7 @@ def camera(genes: Evidence, sets: Membership, correlation: float | None = None) 
 
     The correlation is estimated from each set's residuals, unless it is given.
     """
-    each = _compare(genes, sets)
+    each = compare(genes, sets)
     df = each.total - 2.0
     if correlation is None:
         rho, df = each.correlation, min(df, each.residual_df)
@@ -162,13 +176,9 @@ def split_variance(genes: Evidence, sets: Membership) -> SetScores:
     rest of z's variance is the spread of the true effects, which averages out over the genes.
     Only the noise is estimated from few arrays, which gives Satterthwaite's degrees of freedom.
     """
-    each = _compare(genes, sets)
-    independent = 1 / each.m + 1 / each.rest
-    apart = each.inside_residuals - each.rest_residuals
-    noise = np.maximum(row_dots(apart, apart)[:, None], independent)
-    variance = noise + np.maximum(each.variance - 1, 0) * independent
-    df = np.minimum(each.residual_df * (variance / noise) ** 2, each.total - 2)
-    return replace(each.scores(variance, df, each.correlation), df=each.residual_df)
+    each = compare(genes, sets)
+    scores = each.split_scores(each.noise, each.residual_df, each.correlation)
+    return replace(scores, df=each.residual_df)
 
 
 SET_TESTS: dict[str, Callable[[Evidence, Membership], SetScores]] = {

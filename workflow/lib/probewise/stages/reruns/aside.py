@@ -11,11 +11,11 @@ from pathlib import Path
 from probewise.errors import InputError, counted
 from probewise.formats.output.writing import partial_of, read_json, write_json
 from probewise.stages.reruns import lock
-from probewise.stages.reruns.folders import ASIDE, Folders, is_private
+from probewise.stages.reruns.folders import ASIDE, STUDIES, Folders, is_private
 from probewise.stages.reruns.receipts import files_under, read_receipts
 from probewise.stages.reruns.unreceipted import unreceipted_results
 
-__all__ = ["ASIDE", "LOG", "TIMESTAMP", "Aside"]
+__all__ = ["ASIDE", "LOG", "TIMESTAMP", "Aside", "remove_if_empty"]
 
 LOG = "outdated.log"
 TIMESTAMP = ".snakemake_timestamp"
@@ -124,6 +124,12 @@ class Aside:
             with (self.folders.logs / LOG).open("a", encoding="utf-8") as log:
                 print(text, file=log)
         return text
+
+
+def remove_if_empty(study: Path) -> None:
+    """Remove the folder of one of several studies, and the folder of them all, if they are empty."""
+    if study.parent.name == STUDIES:
+        _prune(study.parent.parent, [study])
 
 
 def _rename(source: Path, target: Path) -> None:

@@ -1,5 +1,6 @@
 """Where one study's files go. As a module, the workflow has them moved by its parent."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,6 +8,9 @@ from pathlib import Path
 from probewise.errors import InputError
 
 ASIDE = "outdated-results"
+STUDIES = "studies"
+"""In the results of several studies, the folder that has one for each."""
+_PRIVATE = re.compile(rf"({STUDIES}/[^/]+/)?intermediate/")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +39,10 @@ class Folders:
     def intermediate(self) -> Path:
         return self.results / "intermediate"
 
+    def of_study(self, name: str) -> "Folders":
+        """Return the folders of one of several studies."""
+        return Folders(**{kind: path / STUDIES / name for kind, path in vars(self).items()})
+
     def name_of(self, path: str | Path) -> str | None:
         """Return a path as seen from the results folder, if it lies there."""
         parts, top = Path(path).parts, self.results.parts
@@ -43,7 +51,7 @@ class Folders:
 
 
 def is_private(name: str) -> bool:
-    return name.startswith("intermediate/")
+    return bool(_PRIVATE.match(name))
 
 
 def declared_logs(modify: Callable[[str], str]) -> str:

@@ -14,9 +14,9 @@ from typing import Any
 from probewise.errors import InputError
 from probewise.stages import snakemake_internals as internals
 from probewise.stages.reruns import lock
-from probewise.stages.reruns.aside import Aside
+from probewise.stages.reruns.aside import Aside, remove_if_empty
 from probewise.stages.reruns.dates import Dates
-from probewise.stages.reruns.folders import is_private
+from probewise.stages.reruns.folders import Folders, is_private
 from probewise.stages.reruns.outdated import Review
 from probewise.stages.reruns.planned import PlannedJob, PlannedJobs, PlannedRule
 from probewise.stages.reruns.receipts import CONTEXT, Analysis, JobContext, files_under
@@ -44,6 +44,7 @@ class Tracker:
         self._states: dict[Path, _State] = {}
         self._current: dict[PlannedJob, bool] = {}
         self._prepared: set[PlannedJob] = set()
+        self._watched: list[Path] = []
 
     def track(self, rules: list[internals.Rule], analysis: Analysis, inputs: set[Path]) -> None:
         """Give a study's rules their receipts. `inputs` are the user's files, which never move."""
@@ -58,6 +59,12 @@ class Tracker:
                     "which leaves the receipt that reruns go by. See docs/architecture.md."
                 )
             self._extend(self._planned.add(rule, analysis))
+
+    def watch(self, folders: Folders, inputs: set[Path]) -> None:
+        """Have these results reviewed whatever the targets. Without rules, all are outdated."""
+        retired = Analysis(folders=folders, arrays=[], batches=[], loaded={})
+        self._analyses.setdefault(folders.results, (retired, inputs))
+        self._watched.append(folders.results)
 
     def _extend(self, planned: PlannedRule) -> None:
         def prepare(wildcards: Any) -> list[str]:
@@ -81,6 +88,10 @@ class Tracker:
         if job in self._prepared:
             return
         self._prepared.add(job)
+        while self._watched:
+            self._state(self._analyses[results := self._watched.pop()][0])
+            if internals.is_real_run(self._workflow):
+                remove_if_empty(results)
         for maker in job.makers.values():
             self._prepare(maker)
         state, folders = self._state(job.analysis), job.analysis.folders

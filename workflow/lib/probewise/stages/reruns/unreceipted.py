@@ -16,6 +16,7 @@ _STUDY = (
     *("report.html", "summary.json", "provenance.json"),
     *("expression.tsv", "array_weights.tsv", "variance_function.tsv", "validation_tests.tsv"),
 )
+_COMBINED = ("combined/genes.tsv", "combined/effects.tsv", "combined/gene_sets.tsv")
 _EXPORTS = ("xlsx", "h5ad")
 _EXPORT_RECORD = "intermediate/records/export_{}.json"
 _TESTS = (
@@ -52,6 +53,7 @@ def unreceipted_results(results: Path) -> list[Path]:
         return []
     names = [*_STUDY, *_exports(results), *_figures("figures/study", _STUDY_FIGURES)]
     names += _optional_tables(summary)
+    names += _COMBINED if "studies" in summary else ()
     for contrast in sorted(contrasts):
         names += [f"tests/{contrast}/{name}" for name in _TESTS]
         names += [f"compare/{contrast}/{name}" for name in _COMPARE]

@@ -1,0 +1,1 @@
+"""Several studies, one answer: their effects by gene, combined and compared."""

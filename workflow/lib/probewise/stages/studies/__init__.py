@@ -1,0 +1,1 @@
+"""A config with `studies`: each analysed as a module, and all combined by gene."""
