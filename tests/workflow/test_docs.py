@@ -8,6 +8,7 @@ import yaml
 from probewise.config import resolve, schema
 from probewise.models.methods.lead import _MEASURED
 from probewise.stages.plan import make_plan
+from probewise.stages.studies.configs import project_config
 from support import ROOT, read
 from support.running import SNAKEMAKE, call_warm
 from support.studies import matrix_study
@@ -28,7 +29,10 @@ def test_python_examples_run_with_their_assertions(code):
 
 @pytest.mark.parametrize("text", examples("yaml"), ids=len)
 def test_config_examples_give_a_plan(folder, text):
-    config = resolve(yaml.safe_load(text))
+    if "studies" in (given := yaml.safe_load(text)):
+        assert list(project_config(given)["studies"]) == list(given["studies"])
+        return
+    config = resolve(given)
     rows = ["sample\tfile\tgroup\tsex\tbatch\tdose"]
     for n in range(12):
         rows.append(

@@ -7,7 +7,6 @@ from probewise.stages.studies.project import Project
 project = Project.load(workflow, config)
 NAMES = list(project.config["studies"])
 LOGS = project.logs
-MODULES = {}
 
 
 rule all:
@@ -18,11 +17,11 @@ rule all:
         "results/provenance.json",
         "results/combined/genes.tsv",
         "results/combined/effects.tsv",
-        lambda wildcards: [path for name in NAMES for path in of_study(name, MODULES[name].RESULTS)],
+        lambda wildcards: [of_study(name, path) for name in NAMES for path in MODULES[name].RESULTS],
 
 
-def of_study(name, paths):
-    return [path.replace("results/", f"results/studies/{name}/", 1) for path in paths]
+def of_study(name, path):
+    return path.replace("results/", f"results/studies/{name}/", 1)
 
 
 for name in NAMES:
@@ -36,23 +35,21 @@ for name in NAMES:
             config:
                 own_config
             replace_prefix:
-                {"results/": f"results/studies/{name}/"}
+                {"results/": of_study(name, "results/")}
 
         use rule * from prefix exclude demo, reproduce, simulate_paper, tabulate_papers, judge_papers as prefix*
 
-            MODULES[name] = globals()[prefix]
-        project.add(name, MODULES[name].loaded)
 
-
-project.check(rules)
+MODULES = {name: globals()[rule_prefix(name)] for name in NAMES}
+project.gather({name: own.loaded for name, own in MODULES.items()}, rules)
 EFFECTS = expand(f"{WORK}/effects/{{study}}.npz", study=NAMES)
 
 
 rule study_effects:
     """Give each of a study's genes an effect in units of its standard deviation."""
     input:
-        study=lambda w: of_study(w.study, [MODULES[w.study].TESTED["study"]])[0],
-        weights="results/studies/{study}/intermediate/weights.npz",
+        study=lambda wildcards: of_study(wildcards.study, MODULES[wildcards.study].TESTED["study"]),
+        weights=of_study("{study}", f"{WORK}/weights.npz"),
     output:
         effects=f"{WORK}/effects/{{study}}.npz",
         residuals=f"{WORK}/residuals/{{study}}.npz",

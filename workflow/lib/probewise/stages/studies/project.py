@@ -62,13 +62,12 @@ class Project:
             self.told += told
             yield config
 
-    def add(self, name: str, loaded: Loaded) -> None:
-        self.loaded[name] = loaded
-        self.members[name] = member(loaded.plan, self.config["studies"][name]["contrast"])
-
-    def check(self, rules: Any) -> None:
-        """Once all studies are loaded, refuse what can be known not to combine."""
-        self.earlier_rules = internals.declared_rules(rules)
+    def gather(self, loaded: dict[str, Loaded], rules: Any) -> None:
+        """Take the loaded studies, and refuse what can be known not to combine."""
+        self.loaded, self.earlier_rules = loaded, internals.declared_rules(rules)
+        for name, own in loaded.items():
+            with self._ending_in_words(f'Study "{name}": '):
+                self.members[name] = member(own.plan, self.config["studies"][name]["contrast"])
         with self._ending_in_words():
             self.gene_sets = self._own_sets() or self._sets_of_studies()
             preflight.check_accessions({name: own.plan for name, own in self.loaded.items()})
@@ -76,7 +75,7 @@ class Project:
                 preflight.check_genes(self.loaded)
 
     def track_rules(self, rules: Any, tell: Callable[[str], None]) -> None:
-        """Give receipts to the rules that have been declared since `check`."""
+        """Give receipts to the rules that have been declared since `gather`."""
         analysis = Analysis(folders=self.folders, arrays=[], batches=[], loaded=self.sheets)
         plans = [own.plan for own in self.loaded.values()]
         given = files_of([*self.gene_sets, *(own for plan in plans for own in plan.gene_sets)])
