@@ -14,7 +14,7 @@ test: .venv/ready-dev
 
 check: lint
 	$(PYTEST) --quiet -m 'not slow' \
-		tests/formats tests/models tests/test_*.py tests/workflow/test_designs.py
+		tests/formats tests/models tests/studies tests/test_*.py tests/workflow/test_designs.py
 
 lint: .venv/ready-dev
 	$(BIN)/ruff check .

@@ -97,4 +97,4 @@ def prepare(config):
 def visible(results):
     """Return the bytes of every file that a user can see in a results folder."""
     paths = (path.relative_to(results) for path in results.rglob("[!.]*") if path.is_file())
-    return {str(p): (results / p).read_bytes() for p in paths if p.parts[0] != "intermediate"}
+    return {str(p): (results / p).read_bytes() for p in paths if "intermediate" not in p.parts}

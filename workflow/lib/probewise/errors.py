@@ -26,6 +26,12 @@ def did_you_mean(word: str, candidates: Iterable[str]) -> str:
     return f' Did you mean "{by_case[close[0]]}"?' if close else ""
 
 
+def of_study(study: str, cause: str) -> str:
+    """Begin each line of a cause with the name of its study, where there are several."""
+    lines = (f'Study "{study}": {line}' for line in cause.splitlines())
+    return "\n".join(lines) if study else cause
+
+
 def raise_all(problems: list[str]) -> None:
     """Raise every problem at once, so that one round of edits can mend them."""
     if problems:

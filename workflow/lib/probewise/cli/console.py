@@ -11,6 +11,7 @@ from pathlib import Path
 
 from probewise.cli import bar
 from probewise.cli.progress import Failure, Progress, study_of
+from probewise.errors import of_study
 from probewise.stages.snakemake_internals import LOGGER
 
 LOG = "logs/snakemake.log"
@@ -80,10 +81,6 @@ def _redrawing(progress: Progress) -> Iterator[None]:
         ended.set()
         thread.join()
         bar.erase(progress.stream)
-
-
-def of_study(study: str, cause: str) -> str:
-    return f'Study "{study}": {cause}' if study else cause
 
 
 def unexplained(progress: Progress, folder: Path) -> str:

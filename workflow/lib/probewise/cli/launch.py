@@ -16,7 +16,7 @@ from typing import Any
 
 from probewise.cli import console
 from probewise.cli.progress import Progress, study_of
-from probewise.errors import CAUSE_MARK, InputError, counted, listed
+from probewise.errors import CAUSE_MARK, InputError, counted, listed, of_study
 from probewise.stages import snakemake_internals as internals
 
 
@@ -99,7 +99,7 @@ class Run:
 
     def _cause_in(self, log: Path) -> str:
         cause = log.read_text("utf-8", "replace").partition(f" ERROR {CAUSE_MARK}")[2].strip()
-        return cause and console.of_study(study_of([str(log.relative_to(self.folder))]), cause)
+        return of_study(study_of([str(log.relative_to(self.folder))]), cause)
 
     def outcome(self, targets: Iterable[str]) -> str:
         """Return the counts and the paths of the pages that these targets make."""

@@ -12,7 +12,7 @@ import yaml
 from probewise.cli.download import sources
 from probewise.cli.download.store import FOLDER
 from probewise.cli.draft.project import CONFIG
-from probewise.errors import InputError, listed, raise_all
+from probewise.errors import InputError, listed, of_study, raise_all
 from probewise.formats.output.writing import write_text
 from probewise.stages.studies.configs import check_names
 
@@ -56,7 +56,7 @@ def draft_several(
             configs[name], outcome = _drafted(name, source, options, draft)
             told.append(f"== {name} ==\n{outcome}\n")
         except InputError as error:
-            failures.append(f'Study "{name}": {error}')
+            failures.append(of_study(name, str(error)))
     if failures:
         print(*told, sep="\n", flush=True)
         raise InputError(

@@ -14,8 +14,11 @@ FEATURES = 2000
 FEWEST_SHARED = 100
 CLOSER = 0.25
 """A repeat is nearer to its twin than this share of the way to the next array of either study."""
-SAME_RESIDUALS = 0.85
-"""Or their residuals correlate this well, as they do when only the processing differs."""
+SAME_RESIDUALS = 0.8
+"""Or their residuals correlate this well, as they do when only the processing differs.
+
+Different arrays of one real study, parted into two small ones, reach 0.73.
+"""
 
 
 @dataclass(frozen=True, kw_only=True)

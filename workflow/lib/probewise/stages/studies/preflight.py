@@ -5,7 +5,7 @@ from collections import defaultdict
 from contextlib import suppress
 
 from probewise.core import notes
-from probewise.errors import InputError, counted, listed, raise_all
+from probewise.errors import InputError, counted, listed, of_study, raise_all
 from probewise.models.combining.alignment import places_of_genes
 from probewise.models.genes.representatives import study_genes
 from probewise.models.study import Study
@@ -60,7 +60,7 @@ def check_genes(studies: dict[str, Loaded]) -> None:
         if genes := study_genes(study):
             namings[name] = Naming(places_of_genes(genes.symbols), study.organisms)
         else:
-            problems.append(f'Study "{name}": {NO_SYMBOLS}')
+            problems.append(of_study(name, NO_SYMBOLS))
     raise_all(problems)
     require_shared_genes(namings, complete=len(namings) == len(studies))
 

@@ -10,7 +10,7 @@ from typing import Any
 from probewise.config import Config
 from probewise.config.settings import gene_set_settings
 from probewise.core import notes
-from probewise.errors import InputError, raise_all
+from probewise.errors import InputError, of_study, raise_all
 from probewise.stages import snakemake_internals as internals
 from probewise.stages.gene_sets.sources import GoSource, SetSource, files_of, locate_sets
 from probewise.stages.loading import Loaded, own_folders, track, watch_studies, withhold
@@ -52,7 +52,7 @@ class Project:
     @contextmanager
     def loading(self, name: str) -> Iterator[Config]:
         """Yield a study's config, for a block that loads it as a module."""
-        with self._ending_in_words(f'Study "{name}": '):
+        with self._ending_in_words(name):
             try:
                 with notes.collect() as told:
                     config = study_config(Path(self._path(self.config["studies"][name]["config"])))
@@ -66,7 +66,7 @@ class Project:
         """Take the loaded studies, and refuse what can be known not to combine."""
         self.loaded, self.earlier_rules = loaded, internals.declared_rules(rules)
         for name, own in loaded.items():
-            with self._ending_in_words(f'Study "{name}": '):
+            with self._ending_in_words(name):
                 self.members[name] = member(own.plan, self.config["studies"][name]["contrast"])
         with self._ending_in_words():
             self.gene_sets = self._own_sets() or self._sets_of_studies()
@@ -107,7 +107,7 @@ class Project:
         return list(distinct.values())
 
     @contextmanager
-    def _ending_in_words(self, subject: str = "") -> Iterator[None]:
+    def _ending_in_words(self, study: str = "") -> Iterator[None]:
         """If the block fails, no combined result is left to look current."""
         try:
             yield
@@ -115,5 +115,5 @@ class Project:
             said = str(error) if isinstance(error, SystemExit) else f"Error: {error}"
             before, _, cause = said.partition("Error: ")
             moved = withhold(self.workflow, self.folders, self.config)
-            lines = before.strip(), moved, f"Error: {subject}{cause}"
+            lines = before.strip(), moved, f"Error: {of_study(study, cause)}"
             sys.exit("\n".join(filter(None, lines)))

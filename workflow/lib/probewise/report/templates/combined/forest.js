@@ -4,7 +4,7 @@ const Z_95 = 1.959964;
 function drawForest(figure, title, rows) {
   figure.querySelector("h4").textContent = short(title, 80);
   const [band, width] = [rows.length > 14 ? 17 : 23, 380];
-  const left = 10 + 6.4 * Math.min(Math.max(...rows.map((row) => row.name.length)), 22);
+  const left = 10 + 7 * Math.min(Math.max(...rows.map((row) => row.name.length)), 22);
   const ends = (row) => [row.effect - Z_95 * row.se, row.effect + Z_95 * row.se];
   const x = scale(extent([0, ...rows.flatMap(ends)], 0.05), left, width - 42);
   const bottom = rows.length * band + 4;

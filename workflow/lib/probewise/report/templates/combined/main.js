@@ -42,11 +42,10 @@ listing("genes", {
   file: "combined_genes.tsv",
   columns: [
     textColumn(SYMBOL, (row) => genes.symbols[row]),
-    numberColumn("studies", "studies", (row) => signs(row).filter((sign) => sign !== "?").length, String),
     numberColumn("effect", "effect", reader(genes.fixed.effect)),
     logColumn("p", "p_value", reader(genes.fixed.log_p)),
     logColumn("FDR", "fdr", reader(genes.fixed.log_fdr)),
-    numberColumn("random effect", "random_effect", reader(genes.random.effect)),
+    numberColumn("random", "random_effect", reader(genes.random.effect)),
     logColumn("random FDR", "random_fdr", reader(genes.random.log_fdr)),
     numberColumn("I², %", "i2", reader(genes.i2), Math.round),
     { ...textColumn("directions", (row) => signs(row).join("")), kind: "signs", spare: true },

@@ -1,6 +1,6 @@
 // The studies' sizes and their agreement. `studies` is a list of names, each with its summary.
 const numbered = (studies) => studies.map(([name], place) => `${place + 1} ${short(name, 22)}`);
-const roomFor = (names) => 12 + 6.4 * Math.max(...names.map((name) => name.length));
+const roomFor = (names) => 12 + 6.8 * Math.max(...names.map((name) => name.length));
 const bandFor = (studies) => Math.min(Math.max(210 / studies.length, 22), 44);
 
 function drawSizes(box, studies) {
