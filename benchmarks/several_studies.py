@@ -102,7 +102,7 @@ def replication() -> None:
                 *((own.symbols, own.effects.statistic) for own in rest.values()),
             )
         ]
-        shares.append([*each[:2], np.mean(each[2:])])
+        shares.append([*each[:2], float(np.mean(each[2:]))])
         row(name, *(f"{share:.3f}" for share in shares[-1]))
     row("mean", *(f"{share:.3f}" for share in np.mean(shares, axis=0)))
 

@@ -186,6 +186,8 @@ def test_another_organism_is_refused(symbols, organism, said):
     other = replace(analysed(values_of(2), symbols)[0], organisms=[organism] * bool(organism))
     with pytest.raises(InputError, match=f"^{said}[^\n]*$"):
         combine({"a": human, "b": human, "c": other})
+    with pytest.raises(InputError, match=f'^{said}.*\nStudy "d" '):
+        combine({"a": human, "c": other, "d": other, "b": human})
 
 
 def test_it_is_said_where_only_some_designs_have_pairs():

@@ -70,7 +70,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="MORE",
         nargs="*",
         default=[],
-        help="further folders or accessions: each study gets a folder, and the config combines them",
+        help="further folders or accessions, for studies that are to be combined",
     )
     commands.add_parser("run", help="run the analysis; `probewise run demo` tries it out")
     return parser

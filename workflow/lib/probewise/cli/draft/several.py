@@ -60,8 +60,8 @@ def draft_several(
     if failures:
         print(*told, sep="\n", flush=True)
         raise InputError(
-            "Not every study could be drafted. Those that were are kept, so run this again when the "
-            "rest is mended. One that needs options of its own can be drafted first, in its folder.\n"
+            "Not every study could be drafted. Those that were are kept, so run this again when "
+            "the rest is mended. One that needs its own options can be drafted in its folder.\n"
             + "\n".join(failures)
         )
     entries = (
@@ -109,7 +109,7 @@ def _is_download(source: str) -> bool:
 
 
 def _names(given: list[str]) -> list[str]:
-    """Name each study after its accession, file or folder, or the folder above where those clash."""
+    """Name each study after its accession, file or folder, or else the folder above."""
     paths = [Path(own.upper() if _is_download(own) else own).absolute() for own in given]
     names = [_ENDINGS.sub("", Path(os.path.normpath(path)).name) for path in paths]
     names = [

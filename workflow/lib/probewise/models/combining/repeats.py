@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from probewise.core.arrays import Index, Labels, Matrix, mid_ranks, ratio, row_dots, row_means
+from probewise.core.arrays import Index, Labels, Mask, Matrix, mid_ranks, ratio, row_dots, row_means
 from probewise.models.combining.effects import residuals_of
 from probewise.models.fitted import FittedModel
 
@@ -60,11 +60,11 @@ def repeated_arrays(first: Fingerprints, second: Fingerprints) -> list[tuple[int
     ranks = _correlations(first.ranks[own], second.ranks[other])
     residuals = _correlations(first.residuals[own], second.residuals[other])
     is_close = 1 - ranks < CLOSER * np.minimum.outer(first.nearest, second.nearest)
-    found: Index = np.argwhere(is_close | (residuals > SAME_RESIDUALS) & _is_best(residuals))
+    found: Index = np.argwhere(is_close | ((residuals > SAME_RESIDUALS) & _is_best(residuals)))
     return [(int(a), int(b)) for a, b in found]
 
 
-def _is_best(correlations: Matrix) -> Matrix:
+def _is_best(correlations: Matrix) -> Mask:
     best_of_row = correlations == correlations.max(axis=1, keepdims=True)
     return np.asarray(best_of_row & (correlations == correlations.max(axis=0)))
 

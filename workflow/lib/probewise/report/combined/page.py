@@ -103,7 +103,7 @@ def _methods(found: CombinedFindings) -> str:
     weighing = [own["array_weights"]["method"] != "equal" for own in found.summaries.values()]
     where = "" if all(weighing) else f" in {sum(weighing)} of the studies"
     sentences = [
-        f"{len(found.designs)} studies ({', '.join(found.designs)}), with {arrays:,} arrays in all, "
+        f"{len(found.designs)} studies ({', '.join(found.designs)}), with {arrays:,} arrays, "
         f"were each preprocessed and modelled on their own with probewise {__version__}, as their "
         "own reports describe.",
         f"Arrays were weighted by quality{where} (Ritchie et al. 2006), with weights guarded "
@@ -116,7 +116,7 @@ def _methods(found: CombinedFindings) -> str:
         "Hochberg 1995).",
         "Random-effects estimates (DerSimonian and Laird 1986) and I² (Higgins and Thompson 2002) "
         "are given beside them.",
-        "Gene sets were tested competitively on the combined z-scores, allowing for the correlation "
-        "of their genes in each study's residuals (after Wu and Smyth 2012)." * bool(found.sets),
+        "Gene sets were tested competitively on the combined z-scores, allowing for their genes' "
+        "correlation in each study's residuals (after Wu and Smyth 2012)." * bool(found.sets),
     ]
     return " ".join(filter(None, sentences))

@@ -127,7 +127,7 @@ class Aside:
 
 
 def remove_if_empty(study: Path) -> None:
-    """Remove the folder of one of several studies, and the folder of them all, if they are empty."""
+    """Remove the folder of one of several studies, and that of them all, if they are empty."""
     if study.parent.name == STUDIES:
         _prune(study.parent.parent, [study])
 
