@@ -17,7 +17,7 @@ function drawSizes(box, studies) {
       const [from, to] = [x(start), x((start += count))];
       const bar = add(svg, "rect", { x: from, y: y - 9, width: to - from, height: 18, fill: k % 2 ? "#d3d8dd" : GREY, stroke: "white" });
       add(bar, "title", {}, `${name}: ${count} ${group}`);
-      const label = [`${count} ${group}`, `${count}`].find((text) => 6 * text.length + 4 < to - from);
+      const label = [`${group} (${count})`, `${count}`].find((text) => 6 * text.length + 4 < to - from);
       if (label) add(svg, "text", { x: (from + to) / 2, y: y + 4, "text-anchor": "middle", "pointer-events": "none" }, label);
     });
     add(svg, "text", { x: x(start) + 4, y: y + 4 }, start);
@@ -27,7 +27,7 @@ function drawSizes(box, studies) {
 function drawAgreement(box, studies) {
   const [names, band] = [numbered(studies), bandFor(studies)];
   const left = roomFor(names);
-  const step = Math.min(Math.max((460 - left) / studies.length, 30), 80);
+  const step = Math.min(Math.max((460 - left) / studies.length, 36), 80);
   const size = `${Math.max(left + studies.length * step, 460)} ${studies.length * band + 38}`;
   const svg = add(box, "svg", { viewBox: `0 0 ${size}`, role: "img", "aria-label": "The correlations between the studies" });
   studies.forEach(([name, study], row) => {
