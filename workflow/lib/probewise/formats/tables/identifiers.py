@@ -75,6 +75,10 @@ def unique_features(names: Labels, path: str) -> Labels:
     return unique
 
 
+def is_date(name: str) -> bool:
+    return bool(_DATE.fullmatch(name))
+
+
 def warn_of_dates(names: Labels, where: str) -> None:
     dates = list(dict.fromkeys(filter(_DATE.fullmatch, names)))
     if dates and len(dates) < len(names) / 2:

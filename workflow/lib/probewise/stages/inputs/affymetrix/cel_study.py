@@ -121,13 +121,12 @@ def assemble(
             binding.correct(values, negatives, files, layout, chip)
         normalize_channel(values, steps, known and known.of_probes(layout.sets), samples)
     notes.progress("Normalised the probes")
-    # MAS5's own scaling would undo what these are chosen for.
+    # The scaling of MAS5 or mgMOS would undo what these are chosen for.
     again = bool(known) or steps.normalize == "cyclic_loess"
     if signals:
         notes.tell(
             "The summaries are MAS5 signals, with their own background and scaling; "
             "preprocess.background and .normalize apply to the probes that PLW tests."
-            + f" The signals were then normalised by {steps.normalize} too." * again
             + " Each mismatch is taken from the row below its probe."
             * (not layout.lists_mismatches)
         )
@@ -140,6 +139,7 @@ def assemble(
     summaries = np.hstack(signals) if signals else summarize_sets(values, layout.sets)
     if signals and again:
         normalize_logs(summaries, steps.normalize, known, samples)
+        notes.tell(f"The summaries were then normalised by {steps.normalize} too.")
     elif not (signals or known):
         warn_if_incomparable(summaries, samples, steps.normalize, ratios=False)
     numbers = places_in_groups(layout.sets) + 1
