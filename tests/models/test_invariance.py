@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import probewise as pw
 from probewise.core import parallel
 from probewise.models.linear.least_squares import LinearModel, fit_linear
+from probewise.models.scores import Scores
 from support.studies import probes
 
 DESIGN, CONTRAST = np.repeat(np.eye(3), [3, 2, 3], axis=0), np.array([-1.0, 1, 0])
@@ -83,3 +84,10 @@ def test_an_f_test_of_many_levels_equals_the_difference_of_two_fits():
     fit = fit_linear(LinearModel(values, design, weights), np.eye(40)[:, 1:])
     full, mean = (fit_linear(LinearModel(values, x, weights)) for x in (design, design[:, :1]))
     assert_allclose(39 * fit.mean_square, mean.sum_of_squares - full.sum_of_squares)
+
+
+@given(st.lists(st.tuples(*[st.sampled_from([0, 0.5, -0.5, 1, np.nan])] * 2), max_size=40))
+def test_features_rank_by_p_value_then_by_statistic_then_in_their_order(rows):
+    p_value, statistic = np.reshape(rows, (-1, 2)).T
+    scores = Scores(log2_fc=statistic, statistic=statistic, p_value=p_value, fdr=p_value)
+    assert_array_equal(scores.ranking(), np.lexsort((-np.abs(statistic), p_value)))

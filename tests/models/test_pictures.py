@@ -11,6 +11,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 from scipy.cluster import hierarchy
+from scipy.spatial.distance import squareform
 
 from probewise.core.on_disk import OnDisk, Part
 from probewise.models.quality.clustering import cluster_rows
@@ -143,3 +144,13 @@ def test_a_cloud_lies_in_the_svg_file_where_matplotlib_puts_it_in_the_png(tmp_pa
     red, green = np.moveaxis(np.asarray(Image.open(tmp_path / "cloud.png"), int), 2, 0)[:2]
     assert ours == pytest.approx(corners(red - green > 50, 0, 0, 4.9 * 72, 3.6 * 72), abs=1)
     assert b"/Image" in (tmp_path / "cloud.pdf").read_bytes()
+
+
+@pytest.mark.parametrize("count", [0, 1, 2, 17, 40])
+def test_a_pruned_tree_joins_its_leaves_where_the_whole_one_does(count):
+    values = np.random.default_rng(3).normal(size=(40, 5))
+    whole = cluster_rows(values)
+    joins = squareform(hierarchy.cophenet(hierarchy.linkage(values, "complete")))
+    pruned = whole.of_first(count)
+    assert_array_equal(pruned.order, whole.order[whole.order < count])
+    assert_allclose(pruned.heights, joins[pruned.order[:-1], pruned.order[1:]])

@@ -80,6 +80,10 @@ def cores(megabytes_each):
     return min(1 + int(plan.size_mb() / megabytes_each), 8)
 
 
+# Without probes, threads gain a fit less than the jobs that could run beside it.
+FIT_CORES = cores(150 if plan.has_probes else 600)
+
+
 def question(wildcards):
     name = FORMER_NAMES.get(wildcards.contrast, wildcards.contrast)
     if name not in plan.design.contrasts:

@@ -18,7 +18,7 @@ rule array_weights:
         "fits"
     conda:
         ENVIRONMENT
-    threads: cores(150)
+    threads: FIT_CORES
     resources:
         mem_mb=memory(2),
         runtime=minutes(10),
@@ -47,7 +47,7 @@ rule variance_function:
         "fits"
     conda:
         ENVIRONMENT
-    threads: cores(150)
+    threads: FIT_CORES
     resources:
         mem_mb=memory(10 if HAS_REPLICATES else 3),
         runtime=minutes(5),
@@ -96,7 +96,7 @@ rule fit_priors:
     priority: 2
     conda:
         ENVIRONMENT
-    threads: cores(150)
+    threads: FIT_CORES
     resources:
         mem_mb=memory(2.5),
         runtime=minutes(20),
@@ -131,7 +131,7 @@ rule test_contrast:
         "contrast"
     conda:
         ENVIRONMENT
-    threads: cores(150)
+    threads: FIT_CORES
     resources:
         mem_mb=memory(2.5, base=400),
         runtime=minutes(20),

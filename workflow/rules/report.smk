@@ -16,7 +16,7 @@ rule assess_arrays:
         "fits"
     conda:
         ENVIRONMENT
-    threads: cores(150)
+    threads: FIT_CORES
     resources:
         mem_mb=memory(2),
         runtime=minutes(5),

@@ -6,9 +6,9 @@ of it. A job keeps its own process and memory, and runs the very script that Sna
 """
 
 import gc
-import importlib
 import json
 import os
+import pkgutil
 import re
 import runpy
 import select
@@ -43,12 +43,14 @@ JOB_MODULES = (
     "probewise.report.figures.array_figures",
     "probewise.report.figures.model_figures",
     "probewise.report.figures.contrast_figures",
+    "probewise.report.figures.overlap_figures",
     "scipy.cluster.hierarchy",
     "matplotlib.backends.backend_svg",
     "matplotlib.backends.backend_agg",
     "probewise.report.page",
 )
 """In the order in which the jobs need them."""
+_LAST = "probewise.report.page:compile_templates"
 _KEEP_JOBS_LOCAL = {
     *("--cores", "-c", "--jobs", "-j", "--config", "-C", "--configfile", "--configfiles"),
     *("--directory", "-d", "--keep-going", "-k", "--forceall", "-F", "--quiet", "--verbose"),
@@ -122,12 +124,13 @@ def _serve(line: socket.socket) -> None:
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     # The jobs keep BLAS to one thread anyway, and a fork would lose the others.
     os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
-    waiting = list(JOB_MODULES)
+    waiting = [*JOB_MODULES, _LAST]
     gc.disable()
     while True:
         if waiting and not select.select([line], [], [], 0)[0]:
             with suppress(Exception):  # The job that needs it will say what is wrong.
-                importlib.import_module(waiting.pop(0))
+                if callable(loaded := pkgutil.resolve_name(waiting.pop(0))):
+                    loaded()
             continue
         request, descriptors, *_ = socket.recv_fds(line, 1 << 16, 3)
         if not request:

@@ -58,7 +58,14 @@ class Scores:
 
     def ranking(self) -> Index:
         """Return the features strongest first, the untested last."""
-        return np.lexsort((-np.abs(self.statistic), self.weighted_p))
+        p_value = self.weighted_p
+        order = np.argsort(p_value)
+        # Sorting by several keys takes ten times as long, so only the ties get that.
+        same = ~(np.diff(p_value[order]) > 0)
+        tied = np.flatnonzero(np.r_[same, False] | np.r_[False, same])
+        own = order[tied]
+        order[tied] = own[np.lexsort((own, -np.abs(self.statistic[own]), p_value[own]))]
+        return order
 
     def tested(self) -> Index:
         """Return the features that have a p-value, strongest first."""

@@ -1,5 +1,6 @@
 """Self-contained HTML pages, from the templates beside this file."""
 
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +33,8 @@ def _number(value: Any, digits: int = 3) -> str:
     return f"{value:,.0f}" if whole else f"{value + 0.0:.{digits}g}"
 
 
-def render(template: str, **content: Any) -> str:
+@cache
+def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,
@@ -42,7 +44,17 @@ def render(template: str, **content: Any) -> str:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {"number": _number, "counted": counted, "packed": packing.text}
-    return environment.get_template(template).render(version=__version__, zip=zip, **content)
+    return environment
+
+
+def compile_templates() -> None:
+    """Do beforehand what is a third of writing a small study's report."""
+    for name in _environment().list_templates():
+        _environment().get_template(name)
+
+
+def render(template: str, **content: Any) -> str:
+    return _environment().get_template(template).render(version=__version__, zip=zip, **content)
 
 
 def study_page(

@@ -122,5 +122,7 @@ def _note_untested(model: FittedModel, question: Question) -> None:
 
 def _agreement(tests: dict[str, Outcome]) -> Matrix:
     statistics = np.array([outcome.scores.statistic for outcome in tests.values()])
-    ranks = statistics[:, ~np.isnan(statistics).any(axis=0)].argsort(axis=1).argsort(axis=1)
+    order = statistics.compress(~np.isnan(statistics).any(axis=0), axis=1).argsort(axis=1)
+    ranks = np.empty(order.shape)
+    np.put_along_axis(ranks, order, np.arange(order.shape[-1]), axis=1)
     return np.atleast_2d(np.corrcoef(ranks)) if ranks.shape[1] > 1 else np.eye(len(tests))

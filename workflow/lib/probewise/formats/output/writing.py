@@ -65,10 +65,9 @@ def _cells(column: Any, empty: str) -> list[str]:
     if isinstance(column, np.ndarray) and column.dtype.kind in "iu":
         distinct, which = np.unique(column, return_inverse=True)
         return list(np.array(list(map(str, distinct.tolist())), object)[which].tolist())
-    cells = [
-        str(cell) or empty
-        for cell in (column.tolist() if isinstance(column, np.ndarray) else column)
-    ]
+    cells = list(map(str, column.tolist() if isinstance(column, np.ndarray) else column))
+    if not all(cells):
+        cells = [cell or empty for cell in cells]
     joined = "\0".join(["", *cells])
     # One letter is found many times faster than two.
     is_plain = not any(mark[-1] in joined and mark in joined for mark in _SPECIAL)

@@ -42,7 +42,8 @@ def hybridisation_controls(study: Study) -> Mask:
 def _named(study: Study, pattern: re.Pattern[str]) -> Mask:
     naming = {*study.name_columns(), *filter(_NAMING.fullmatch, study.annotation)}
     columns: list[Labels | Index] = [study.features, *(study.annotation[name] for name in naming)]
-    return np.any([[bool(pattern.match(str(cell))) for cell in cells] for cells in columns], axis=0)
+    matches = (map(pattern.match, map(str, cells.tolist())) for cells in columns)
+    return np.any([np.fromiter(own, bool) for own in matches], axis=0)
 
 
 def strongest_genes(scores: Scores, is_control: Mask | None) -> Index:

@@ -1,5 +1,7 @@
 """The data behind the page's heat maps: each contrast's clustering, and further values."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from probewise.core.arrays import Index, Mask, encode
@@ -49,7 +51,7 @@ def heat_map_data(found: Findings, carried: Index, most_values: int) -> Json:
         "further": coarse_rows(pictured_values(study, further, found.design.adjustment))
         | {"features": integers(place[further])},
         "contrasts": [
-            _clustering(_within(found, genes, valued), place)
+            _clustering(_within(genes, valued), place)
             | {
                 "test": METHODS[found.contrasts[name].lead].title,
                 "compared": integers(_compared(found, found.design.contrasts[name])),
@@ -63,12 +65,10 @@ def _each_once(features: Index) -> Index:
     return features[np.sort(np.unique(features, return_index=True)[1])]
 
 
-def _within(found: Findings, genes: ClusteredGenes, valued: Mask) -> ClusteredGenes:
-    """Cut a list before the first feature whose values the page lacks."""
+def _within(genes: ClusteredGenes, valued: Mask) -> ClusteredGenes:
+    """Cut a list, and prune its tree, before the first feature whose values the page lacks."""
     kept = genes.features[np.logical_and.accumulate(valued[genes.features])]
-    if len(kept) == len(genes.features):
-        return genes
-    return ClusteredGenes.of(found.study, found.design.adjustment, kept, genes.changed)
+    return replace(genes, features=kept, rows=genes.rows.of_first(len(kept)))
 
 
 def _clustering(genes: ClusteredGenes, place: Index) -> Json:
