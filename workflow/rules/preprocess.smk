@@ -110,7 +110,7 @@ rule normalize:
         ENVIRONMENT
     threads: cores(10)
     resources:
-        mem_mb=memory(6, batches=0.25 if plan.spread else 2.5),
+        mem_mb=memory(6, path=3.5, batches=0.25 if plan.spread else 2.5),
         runtime=minutes(10),
     params:
         request=plan.request,

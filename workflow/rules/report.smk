@@ -167,7 +167,7 @@ rule write_report:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(3),
+        mem_mb=memory(3, results=1.5),
         runtime=minutes(5),
     params:
         plan=plan,
