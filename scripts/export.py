@@ -4,6 +4,7 @@ from typing import Any
 
 from probewise.models.gene_sets.over_representation import OverRepresentation
 from probewise.models.gene_sets.results import MatchedSets, SetResults
+from probewise.models.genes.representatives import study_genes
 from probewise.models.results import ContrastResults, Weights
 from probewise.models.study import Study
 from probewise.stages.export import export
@@ -21,7 +22,7 @@ with job(snakemake) as files:
     if sets := files.optional("sets", MatchedSets):
         moved = files.by_name(params.contrasts, given.set_results, SetResults)
         lists = files.by_name(params.contrasts, given.lists, OverRepresentation)
-        names = gene_names(study)
+        names = gene_names(study, study_genes(study))
         tables["gene_sets"] = {n: set_table(sets, own.scores) for n, own in moved.items()}
         tables["over_representation"] = {
             n: list_table(sets, own, names) for n, own in lists.items()

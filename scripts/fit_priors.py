@@ -1,17 +1,18 @@
 """Fit what each test shares between contrasts."""
 
+from dataclasses import replace
 from typing import Any
 
+from probewise.models.genes.representatives import study_genes
 from probewise.models.results import Weights
-from probewise.stages.fitting import (
-    fitted_model,
-    prepare_tests,
-)
+from probewise.stages.fitting import fitted_model, prepare_tests
 from probewise.stages.job import job
 
 snakemake: Any
 given, made, params = snakemake.input, snakemake.output, snakemake.params
 
 with job(snakemake) as files:
-    model = fitted_model(*files.study(), params.design, files.load(given.weights, Weights))
-    files.save(prepare_tests(model, params.methods, params.options), made.priors)
+    study, probes = files.study()
+    model = fitted_model(study, probes, params.design, files.load(given.weights, Weights))
+    priors = prepare_tests(model, params.methods, params.options)
+    files.save(replace(priors, genes=study_genes(study)), made.priors)

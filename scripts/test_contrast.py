@@ -3,7 +3,6 @@
 from typing import Any
 
 from probewise.formats.output.writing import write_table
-from probewise.models.genes.representatives import study_genes
 from probewise.models.quality.controls import controls
 from probewise.models.results import StudyPriors, Weights
 from probewise.models.variance.variance_function import VarianceFunction
@@ -17,22 +16,14 @@ given, made, params = snakemake.input, snakemake.output, snakemake.params
 
 with job(snakemake) as files:
     study, probes = files.study()
-    weights, variance = (
-        files.load(given.weights, Weights),
-        files.load(given.variance, VarianceFunction),
-    )
+    weights, priors = files.load(given.weights, Weights), files.load(given.priors, StudyPriors)
+    variance = files.load(given.variance, VarianceFunction)
     model = fitted_model(study, probes, params.design, weights, variance)
-    results = run_tests(
-        model,
-        files.load(given.priors, StudyPriors),
-        params.question,
-        params.options,
-        controls(study),
-    )
+    results = run_tests(model, priors, params.question, params.options, controls(study))
     for name, outcome in results.tests.items():
         write_table(result_table(study, outcome.scores), made[name])
         if probes and outcome.probes:
             write_table(probe_table(study, probes, outcome.probes), made[f"{name}_probes"])
-    genes = gene_table(study_genes(study), study, results)
+    genes = gene_table(priors.genes, study, results)
     files.write_beside(made[results.lead], GENES, genes)
     files.save(without_probes(results), made.results)

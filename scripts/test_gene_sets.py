@@ -4,7 +4,7 @@ from typing import Any
 
 from probewise.formats.output.writing import write_table
 from probewise.models.gene_sets.results import MatchedSets
-from probewise.models.results import ContrastResults, Weights
+from probewise.models.results import ContrastResults, StudyPriors, Weights
 from probewise.models.study import Study
 from probewise.stages.fitting import fitted_model
 from probewise.stages.gene_sets.lists import gene_names, list_table, over_represented
@@ -22,8 +22,7 @@ with job(snakemake) as files:
     files.save(results, made.results)
 
     tests = files.load(given.tests, ContrastResults)
-    lists = over_represented(
-        study, sets, tests.leading, tests.joint, params.fdr, params.list_log2_fc
-    )
-    write_table(list_table(sets, lists, gene_names(study)), made.list_table)
+    genes, rule = files.load(given.priors, StudyPriors).genes, (params.fdr, params.list_log2_fc)
+    lists = over_represented(genes, sets, tests.leading, tests.joint, *rule)
+    write_table(list_table(sets, lists, gene_names(study, genes)), made.list_table)
     files.save(lists, made.lists)

@@ -8,6 +8,7 @@ from scipy import stats
 from probewise.core.arrays import labels
 from probewise.models.gene_sets.folding import leaders
 from probewise.models.gene_sets.over_representation import hypergeometric_tail
+from probewise.models.genes.representatives import study_genes
 from probewise.models.scores import Scores
 from probewise.models.study import Study
 from probewise.stages.gene_sets.lists import gene_names, list_table, over_represented
@@ -30,8 +31,11 @@ def table(folder, annotation, name="G{}".format, joint=False, least=0, p_value=P
     (folder / "sets.gmt").write_text("\n".join(lines))
     sets = match_sets(study, [str(folder / "sets.gmt")])
     scores = Scores.of(LOG2_FC, LOG2_FC, p_value)
-    found = over_represented(study, sets, scores, joint, 0.05, least)
-    return pd.DataFrame(list_table(sets, found, gene_names(study))).set_index(["set", "direction"])
+    genes = study_genes(study)
+    found = over_represented(genes, sets, scores, joint, 0.05, least)
+    return pd.DataFrame(list_table(sets, found, gene_names(study, genes))).set_index(
+        ["set", "direction"]
+    )
 
 
 def by_id(gene):

@@ -31,6 +31,7 @@ if plan.gene_sets:
         input:
             study=TESTED["study"],
             weights=rules.array_weights.output.weights,
+            priors=rules.fit_priors.output.priors,
             sets=rules.match_gene_sets.output.sets,
             tests=f"{WORK}/tests/{{contrast}}.npz",
         output:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from probewise.core.arrays import Matrix, Vector
 from probewise.models.array_weights.guarded import GuardedWeights
 from probewise.models.array_weights.published import ArrayWeights
+from probewise.models.genes.representatives import Genes
 from probewise.models.methods.method import Outcome
 from probewise.models.scores import Scores
 
@@ -36,10 +37,13 @@ class Weights:
 
 @dataclass(frozen=True)
 class StudyPriors:
+    """What all contrasts share."""
+
     by_method: dict[str, object]
     """What each test has prepared for all contrasts."""
     covariance: Matrix | None
     """Of the arrays' residuals, if a test has fitted one."""
+    genes: Genes | None = None
 
 
 @dataclass(frozen=True)

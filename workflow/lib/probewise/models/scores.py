@@ -46,6 +46,11 @@ class Scores:
         """What the false discovery rate and the ranking follow."""
         return self.p_value if self.fdr_weight is None else self.p_value / self.fdr_weight
 
+    def of_rows(self, rows: Index) -> Self:
+        return type(self)(
+            **{name: own[rows] for name, own in vars(self).items() if own is not None}
+        )
+
     def columns(self) -> dict[str, Vector]:
         """Return the columns that this test has, in the order of the result tables."""
         columns = vars(self)

@@ -55,10 +55,10 @@ def gene_table(
         "feature": study.features[genes.representative],
     }
     if not results.joint:
-        names: list[list[str]] = [[] for _ in genes.symbols]
+        columns["disagreeing"] = names = labels([""] * len(genes))
         for member in np.flatnonzero(disagreeing(results.leading, genes)):
-            names[genes.gene_of_member[member]].append(str(study.features[genes.members[member]]))
-        columns["disagreeing"] = labels([" /// ".join(own) for own in names])
+            gene, feature = genes.gene_of_member[member], study.features[genes.members[member]]
+            names[gene] += f"{' /// ' * bool(names[gene])}{feature}"
     order = scores.ranking()
     return {name: column[order] for name, column in columns.items()}
 

@@ -14,8 +14,7 @@ def gene_scores(scores: Scores, representative: Index) -> Scores:
 
     They are brighter than most features, so their FDR weights are scaled to a mean of 1 again.
     """
-    parts = {name: part[representative] for name, part in vars(scores).items() if part is not None}
-    genes = Scores(**parts)
+    genes = scores.of_rows(representative)
     tested = ~np.isnan(genes.p_value)
     if genes.fdr_weight is not None and tested.any():
         genes = replace(genes, fdr_weight=genes.fdr_weight / genes.fdr_weight[tested].mean())

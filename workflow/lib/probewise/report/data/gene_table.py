@@ -53,7 +53,7 @@ def carried_features(count: int, listed: Rankings, also: Index) -> Index:
 
 def ranked_scores(scores: Scores, rows: Index, place: Index) -> Json:
     """Return one test. `place` is each feature's place among those that the page carries."""
-    upper = _of_rows(scores, rows).columns().get("ci_high")
+    upper = scores.of_rows(rows).columns().get("ci_high")
     return {
         "features": integers(place[rows]),
         "log2_fc": floats(scores.log2_fc[rows]),
@@ -65,10 +65,6 @@ def ranked_scores(scores: Scores, rows: Index, place: Index) -> Json:
         "log_fdr": steps(logarithm(scores.fdr[rows])),
         "tested": int((~np.isnan(scores.p_value)).sum()),
     }
-
-
-def _of_rows(scores: Scores, rows: Index) -> Scores:
-    return Scores(**{name: own[rows] for name, own in vars(scores).items() if own is not None})
 
 
 def feature_data(

@@ -7,14 +7,19 @@ from probewise.core.deferred import sparse
 from probewise.formats.output.writing import Column
 from probewise.models.gene_sets.over_representation import GeneLists, OverRepresentation
 from probewise.models.gene_sets.results import MatchedSets, Membership
-from probewise.models.genes.representatives import Genes, study_genes
+from probewise.models.genes.representatives import Genes
 from probewise.models.genes.results import gene_scores, on_lists
 from probewise.models.scores import Scores
 from probewise.models.study import Study
 
 
 def over_represented(
-    study: Study, sets: MatchedSets, scores: Scores, joint: bool, fdr: float, list_log2_fc: float
+    genes: Genes | None,
+    sets: MatchedSets,
+    scores: Scores,
+    joint: bool,
+    fdr: float,
+    list_log2_fc: float,
 ) -> OverRepresentation:
     """The genes are those of genes.tsv or, without symbols, those that the sets were matched to."""
 
@@ -24,7 +29,7 @@ def over_represented(
         signed = {"up": called & (own.log2_fc > 0), "down": called & (own.log2_fc < 0)}
         return GeneLists(features, ~np.isnan(own.p_value), {"either": called} if joint else signed)
 
-    genes, count = study_genes(study), len(study.features)
+    count = len(scores.p_value)
     if genes:
         listed = lists(genes.representative)
         each = [(_by_symbol(own, genes, count), listed) for own in sets.collections]
@@ -44,10 +49,10 @@ def _by_symbol(sets: Membership, genes: Genes, features: int) -> Sparse:
     return sets.matrix() @ is_of
 
 
-def gene_names(study: Study) -> Labels:
+def gene_names(study: Study, genes: Genes | None) -> Labels:
     """Return what each feature that stands for a gene is called in the lists."""
     names = study.names().copy()
-    if genes := study_genes(study):
+    if genes:
         names[genes.representative] = genes.symbols
     elif (ids := study.annotation.get("gene_id")) is not None:
         names = np.where(ids == "", names, ids)
