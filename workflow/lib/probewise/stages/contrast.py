@@ -124,5 +124,5 @@ def _agreement(tests: dict[str, Outcome]) -> Matrix:
     statistics = np.array([outcome.scores.statistic for outcome in tests.values()])
     order = statistics.compress(~np.isnan(statistics).any(axis=0), axis=1).argsort(axis=1)
     ranks = np.empty(order.shape)
-    np.put_along_axis(ranks, order, np.arange(order.shape[-1]), axis=1)
-    return np.atleast_2d(np.corrcoef(ranks)) if ranks.shape[1] > 1 else np.eye(len(tests))
+    np.put_along_axis(ranks, order, np.arange(len(order.T)), axis=1)
+    return np.atleast_2d(np.corrcoef(ranks)) if len(ranks.T) > 1 else np.eye(len(tests))
