@@ -50,7 +50,8 @@ JOB_MODULES = (
     "probewise.report.page",
 )
 """In the order in which the jobs need them."""
-_LAST = "probewise.report.page:compile_templates"
+_PREPARATIONS = ("probewise.core.parallel:blas_pools", "probewise.report.page:compile_templates")
+"""Functions whose results are kept."""
 _KEEP_JOBS_LOCAL = {
     *("--cores", "-c", "--jobs", "-j", "--config", "-C", "--configfile", "--configfiles"),
     *("--directory", "-d", "--keep-going", "-k", "--forceall", "-F", "--quiet", "--verbose"),
@@ -124,7 +125,7 @@ def _serve(line: socket.socket) -> None:
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     # The jobs keep BLAS to one thread anyway, and a fork would lose the others.
     os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
-    waiting = [*JOB_MODULES, _LAST]
+    waiting = [*JOB_MODULES, *_PREPARATIONS]
     gc.disable()
     while True:
         if waiting and not select.select([line], [], [], 0)[0]:

@@ -35,7 +35,7 @@ _worker = threading.local()
 
 
 @cache
-def _blas() -> ThreadpoolController:
+def blas_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
@@ -51,7 +51,7 @@ def threads(count: int) -> Iterator[None]:
     global _threads
     before, _threads = _threads, count
     try:
-        with _blas().limit(limits=1):
+        with blas_pools().limit(limits=1):
             yield
     finally:
         _threads = before
@@ -72,7 +72,7 @@ def each(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     items = list(items)
     if getattr(_worker, "active", False):
         return [work(item) for item in items]
-    with _blas().limit(limits=1):
+    with blas_pools().limit(limits=1):
         if _threads == 1 or len(items) < 2:
             return [work(item) for item in items]
         # Where there are many items, the first shows whether they are worth handing over.
