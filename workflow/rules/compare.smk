@@ -11,6 +11,7 @@ rule compare:
             provided="truth" in plan.paths and T_TESTS,
             otherwise="The target compare needs a study whose config sets `truth`, a table of the regulated features, and a contrast that is no F-test.",
         ),
+        rules.write_expression.output.table,
 
 
 if "bgx" in settings.compare.slow_methods:

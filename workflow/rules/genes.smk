@@ -6,6 +6,7 @@ rule gene_expression:
     """Write the values with one row per gene."""
     input:
         study=TESTED["study"],
+        earlier=rules.write_expression.output.record,
     output:
         table="results/expression_genes.tsv",
         record=f"{WORK}/records/gene_expression.json",

@@ -13,6 +13,7 @@ from probewise.report.summary import Json
 _MISSING, _MISSING_BYTE = 65535, 255
 _FINEST_STEP = 0.001
 """Of log2 values, which the page shows to two decimals."""
+_MOST_PLAIN = 500_000
 _EFFORT = 3
 """Of zlib's 9. More takes several times as long, for a few percent."""
 
@@ -32,9 +33,10 @@ def text(content: str) -> str:
     return _deflated(content.encode())
 
 
-def records(content: object) -> str:
-    """Pack anything that JSON can hold."""
-    return text(json.dumps(content, separators=(",", ":")))
+def records(content: object) -> object:
+    """Pack anything that JSON can hold. A little stays as it is, so a search of files finds it."""
+    plain = json.dumps(content, separators=(",", ":"))
+    return text(plain) if len(plain) > _MOST_PLAIN else content
 
 
 def integers(values: Index) -> Json:

@@ -44,7 +44,7 @@ def set_data(found: Findings, sets: MatchedSets, place: Index, budget: Budget) -
     }
 
 
-def _named(sets: MatchedSets, numbers: Index) -> str:
+def _named(sets: MatchedSets, numbers: Index) -> object:
     return records(
         [
             {

@@ -15,7 +15,7 @@ function bytes(packed, width = 1, dropped = 0) {
 }
 
 const unpackText = (packed) => new TextDecoder().decode(bytes(packed));
-const records = (packed) => JSON.parse(unpackText(packed));
+const records = (given) => (typeof given === "string" ? JSON.parse(unpackText(given)) : given);
 const integers = ({ width, bytes: packed }) => new { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array }[width](bytes(packed, width).buffer);
 const floats = (packed) => new Float32Array(bytes(packed, 4, 1).buffer);
 
