@@ -3,6 +3,7 @@
 import itertools
 import json
 from pathlib import Path
+from string import ascii_lowercase
 
 import numpy as np
 
@@ -46,3 +47,23 @@ def write_series(
     }
     (folder / "config.json").write_text(json.dumps(config))
     return folder / "config.json"
+
+
+def annotate(config: Path, genes: int = 21_000, sets: int = 5000) -> Path:
+    """Add symbols, titles and gene sets of about the usual lengths to a study."""
+    rng, folder = np.random.default_rng(2), config.parent
+    words = ["".join(rng.choice(list(ascii_lowercase), rng.integers(4, 11))) for _ in range(3000)]
+    symbols = [f"{words[gene % 3000][:4].upper()}{gene // 3000 + 1}" for gene in range(genes)]
+    titles = [" ".join(words[n] for n in own) for own in rng.integers(3000, size=(genes, 4))]
+    rows = (
+        f"{200_000 + feature}_at\t{symbols[gene]}\t{titles[gene]}\t{gene + 1}\n"
+        for feature, gene in enumerate(rng.integers(genes, size=FEATURES))
+    )
+    (folder / "annotation.tsv").write_text("".join(["ID\tsymbol\ttitle\tgene_id\n", *rows]))
+    with (folder / "sets.gmt").open("w") as file:
+        for title, size in zip(titles, np.geomspace(10, 400, sets).astype(int), strict=False):
+            members = (symbols[gene] for gene in rng.choice(genes, size, replace=False))
+            print(title.upper(), "", *members, sep="\t", file=file)
+    named = {"annotation": "annotation.tsv", "gene_sets": "sets.gmt"}
+    config.write_text(json.dumps(json.loads(config.read_text()) | named))
+    return config

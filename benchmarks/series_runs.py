@@ -10,8 +10,9 @@ import numpy as np
 
 from commands import HERE, PROBEWISE, row, seconds
 from probewise import SNAKEFILE
+from probewise.errors import counted
 from scale import megabytes, usage_in
-from series import write_series
+from series import annotate, write_series
 
 OWN = PROBEWISE, "run"
 PLAIN = sys.executable, "-m", "snakemake", "--cores", "all", "--snakefile", SNAKEFILE
@@ -66,12 +67,15 @@ def many_levels(folder: Path) -> None:
     row(title, f"{_run(config):.1f} s", "", "", "", _largest_job(config))
 
 
-def unchanged_rerun(folder: Path) -> None:
-    configs = [write_series(folder / str(count), 63, 21, count) for count in (200, 1)]
-    first = [_run(config) for config in configs]
-    _compare("63 arrays, 200 contrasts", [first], "one contrast", "", configs[0])
-    turns = [[_run(config, cold=False) for config in configs] for _ in range(3)]
-    _compare("an unchanged rerun of these", turns, "one contrast", "5", configs[0])
+def many_contrasts(folder: Path) -> None:
+    configs = {n: annotate(write_series(folder / str(n), 63, 21, n)) for n in (1, 60, 200)}
+    for count, config in configs.items():
+        taken, page = _run(config), config.with_name("run") / "results/report.html"
+        title = f"63 arrays, 5,000 gene sets, {counted(count, 'contrast')}"
+        size = f"; a page of {page.stat().st_size / 1e6:.1f} MB"
+        row(title + size, f"{taken:.1f} s", "", "", "", _largest_job(config))
+    turns = [[_run(configs[count], cold=False) for count in (200, 1)] for _ in range(3)]
+    _compare("an unchanged rerun at 200 contrasts", turns, "one contrast", "5", configs[200])
 
 
 SERIES_RUNS: dict[str, Callable[[Path], None]] = {
@@ -81,5 +85,5 @@ SERIES_RUNS: dict[str, Callable[[Path], None]] = {
     "series_plain": under_plain_snakemake,
     "series_2000": many_arrays,
     "series_levels": many_levels,
-    "series_rerun": unchanged_rerun,
+    "series_contrasts": many_contrasts,
 }
