@@ -96,6 +96,19 @@ def test_batches_of_arrays_give_the_same_summaries(folder, monkeypatch):
     assert "warning" not in whole.told
 
 
+@pytest.mark.parametrize("normalize", ["median", "cyclic_loess"])
+def test_known_features_undo_the_shift_of_equal_medians(folder, normalize):
+    config = paired_study(folder, sets=200, regulated=80)
+    (folder / "known.tsv").write_text("\n".join(f"set{number:03}" for number in range(80, 180)))
+    steps = MGMOS["preprocess"] | {"normalize": normalize, "normalize_on": "known.tsv"}
+    plain, known = prepare(config | MGMOS), prepare(config | {"preprocess": steps})
+    changes = [own.values.to_numpy() @ np.repeat([-1 / 3, 1 / 3], 3) for own in (plain, known)]
+    assert np.median(changes[0][180:]) < -0.4
+    assert np.median(changes[1][180:]) == pytest.approx(0, abs=0.1)
+    assert np.median(changes[1][:80]) == pytest.approx(2, abs=0.2)
+    assert f"then normalised by {normalize}" in known.told
+
+
 def test_mgmos_is_refused_without_mismatch_probes(folder):
     with pytest.raises(InputError, match="multi-mgMOS needs a mismatch probe for every probe"):
         prepare(cel_study(folder) | MGMOS)

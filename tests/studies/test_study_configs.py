@@ -3,6 +3,7 @@
 import gzip
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 
@@ -63,6 +64,23 @@ def test_init_drafts_several_folders_wherever_they_lie(folder, capsys):
     }
     with pytest.raises(SystemExit, match="already exists"):
         main(["init", "near", "far/x/raw"])
+
+
+def test_init_names_each_studys_files_and_ends_on_no_empty_list(folder, capsys):
+    for name, reference in (("plain", "control"), ("unclear", "lung")):
+        Path(name).mkdir()
+        groups = [reference] * 3 + ["treated" if name == "plain" else "liver"] * 3
+        sheet = [f"s{j}\t{group}" for j, group in enumerate(groups)]
+        Path(name, "samples.tsv").write_text("\n".join(["sample\tgroup", *sheet]))
+        values = np.random.default_rng(1).normal(8, 1, (50, 6))
+        rows = ["\t".join(map(str, [f"GENE{g}", *own])) for g, own in enumerate(values)]
+        header = "\t".join(["symbol", *(f"s{j}" for j in range(6))])
+        Path(name, "values.tsv").write_text("\n".join([header, *rows]))
+    main(["init", "plain", "unclear"])
+    plain, unclear = capsys.readouterr().out.split("== unclear ==")
+    assert "Wrote plain/config/config.yaml and plain/config/samples.tsv." in plain
+    assert "left to do" not in plain
+    assert "edit the contrasts in unclear/config/config.yaml" in unclear
 
 
 def test_init_downloads_several_series_and_goes_on_after_a_failure(folder, monkeypatch):

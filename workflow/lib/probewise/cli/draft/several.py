@@ -11,7 +11,7 @@ import yaml
 
 from probewise.cli.download import sources
 from probewise.cli.download.store import FOLDER
-from probewise.cli.draft.project import CONFIG
+from probewise.cli.draft.project import CONFIG, SHEET
 from probewise.errors import InputError, listed, of_study, raise_all
 from probewise.formats.output.writing import write_text
 from probewise.stages.studies.configs import check_names
@@ -73,9 +73,9 @@ def draft_several(
         [
             *told,
             f"Wrote {CONFIG}, which combines {len(configs)} studies. What is left to do:",
-            "  1. Do what is left for each study, above. Its paths start from its own folder.",
-            "  2. Give each study the contrast of the common question, the same way round in all, "
-            f"and name it in {CONFIG}.",
+            "  1. Check each study's draft, above. The paths in it start from the study's folder.",
+            "  2. See that each has the contrast of the common question, the same way round in "
+            f"all. Where a study has several, name that one in {CONFIG}.",
             f"  3. {_NEXT}",
         ]
     )
@@ -97,8 +97,15 @@ def _drafted(
             outcome = draft(argparse.Namespace(**vars(options) | {"folder": source}))
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}.") from None
-    lines = (line for line in outcome.splitlines() if not line.endswith(_NEXT))
-    return home / CONFIG, "\n".join([f"In {home}/:", *lines])
+    return home / CONFIG, _as_one_of_several(outcome, home)
+
+
+def _as_one_of_several(outcome: str, home: Path) -> str:
+    """Name a study's files from here, where another config stands, and leave the run to the end."""
+    *lines, last = (line for line in outcome.splitlines() if not line.endswith(_NEXT))
+    # The heading of a list that is now empty goes too.
+    text = "\n".join(lines if last.endswith(":") else [*lines, last]).rstrip()
+    return re.sub(rf"(?<![\w/])({CONFIG}|{SHEET})", rf"{home}/\1", text)
 
 
 def _is_download(source: str) -> bool:
