@@ -8,7 +8,7 @@ function drawForest(figure, title, rows) {
   const ends = (row) => [row.effect - Z_95 * row.se, row.effect + Z_95 * row.se];
   const x = scale(extent([0, ...rows.flatMap(ends)], 0.05), left, width - 42);
   const bottom = rows.length * band + 4;
-  const svg = add(emptied(figure.querySelector("div")), "svg", { viewBox: `0 0 ${width} ${bottom + 38}`, role: "img", "aria-label": `Forest plot of ${title}` });
+  const svg = add(emptied(figure.querySelector("div")), "svg", { viewBox: `-4 -4 ${width + 8} ${bottom + 42}`, role: "img", "aria-label": `Forest plot of ${title}` });
   drawX(svg, x, 0, bottom, "effect, in standard deviations");
   add(svg, "line", { x1: x(0), x2: x(0), y1: 0, y2: bottom, stroke: INK });
   const surest = Math.min(...rows.filter((row) => !row.pooled && row.se > 0).map((row) => row.se));

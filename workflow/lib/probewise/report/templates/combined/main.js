@@ -43,12 +43,12 @@ listing("genes", {
   columns: [
     textColumn(SYMBOL, (row) => genes.symbols[row]),
     numberColumn("effect", "effect", reader(genes.fixed.effect)),
-    logColumn("p", "p_value", reader(genes.fixed.log_p)),
+    { ...logColumn("p", "p_value", reader(genes.fixed.log_p)), spare: 4 },
     logColumn("FDR", "fdr", reader(genes.fixed.log_fdr)),
-    numberColumn("random", "random_effect", reader(genes.random.effect)),
-    logColumn("random FDR", "random_fdr", reader(genes.random.log_fdr)),
-    numberColumn("I², %", "i2", reader(genes.i2), Math.round),
-    { ...textColumn("directions", (row) => signs(row).join("")), kind: "signs", spare: true },
+    { ...numberColumn("random", "random_effect", reader(genes.random.effect)), spare: 3 },
+    { ...logColumn("random FDR", "random_fdr", reader(genes.random.log_fdr)), spare: 2 },
+    { ...numberColumn("I², %", "i2", reader(genes.i2), Math.round), spare: 1 },
+    { ...textColumn("directions", (row) => signs(row).join("")), kind: "signs", spare: 5 },
   ],
   draw: (row) =>
     drawForest(document.getElementById("forest"), genes.symbols[row], [
@@ -67,7 +67,7 @@ if (sets) {
       textColumn("set", (row) => sets.names[row]),
       numberColumn("genes", "size", (row) => sets.sizes[row], whole),
       textColumn("direction", (row) => (sets.up[row] ? "up" : "down")),
-      logColumn("p", "p_value", reader(sets.log_p)),
+      { ...logColumn("p", "p_value", reader(sets.log_p)), spare: 1 },
       logColumn("FDR", "fdr", reader(sets.log_fdr)),
     ],
     draw: (row) =>

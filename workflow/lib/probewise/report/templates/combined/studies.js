@@ -7,13 +7,17 @@ function drawSizes(box, studies) {
   const [names, band] = [numbered(studies), bandFor(studies)];
   const x = scale([0, Math.max(...studies.map(([, study]) => study.arrays))], roomFor(names), 430);
   const bottom = studies.length * band;
+  // By name, so that a group has the same place and shade in every study that has the same groups.
+  const groupsOf = (study) => Object.entries(study.groups).sort(([a], [b]) => a.localeCompare(b));
+  const orders = new Set(studies.map(([, study]) => groupsOf(study).map(([group]) => short(group, 18)).join(", then ")));
+  const inOrder = orders.size === 1 && groupsOf(studies[0][1]).length === 2 ? `: ${[...orders]}` : "";
   const svg = add(box, "svg", { viewBox: `0 0 460 ${bottom + 38}`, role: "img", "aria-label": "The arrays of each study" });
-  drawX(svg, Object.assign(x, { ticks: x.ticks.filter(Number.isInteger) }), 0, bottom, "arrays");
+  drawX(svg, Object.assign(x, { ticks: x.ticks.filter(Number.isInteger) }), 0, bottom, `arrays${inOrder}`);
   studies.forEach(([name, study], place) => {
     const y = (place + 0.5) * band;
     add(svg, "text", { x: 0, y: y + 4 }, names[place]);
     let start = 0;
-    Object.entries(study.groups).forEach(([group, count], k) => {
+    groupsOf(study).forEach(([group, count], k) => {
       const [from, to] = [x(start), x((start += count))];
       const bar = add(svg, "rect", { x: from, y: y - 9, width: to - from, height: 18, fill: k % 2 ? "#d3d8dd" : GREY, stroke: "white" });
       add(bar, "title", {}, `${name}: ${count} ${group}`);
