@@ -67,14 +67,15 @@ def member_of(groups: Index) -> Member:
     return Member(arrays=[], design=design, trend=True, robust=False)
 
 
-def analyse(study: Study, groups: Index) -> tuple[StudyEffects, Residuals]:
+def analyse(study: Study, groups: Index, weighting: str = "reml") -> tuple[StudyEffects, Residuals]:
     member = member_of(groups)
-    _, weights = fit_model(study_model(study, None, np.array(member.design.matrix)), Estimation())
+    model = study_model(study, None, np.array(member.design.matrix))
+    _, weights = fit_model(model, Estimation(weighting))
     return study_effects(study, weights, member)
 
 
-def effects_of(disease: str) -> dict[str, StudyEffects]:
-    return {name: analyse(*own)[0] for name, own in load(disease).items()}
+def effects_of(disease: str, weighting: str = "reml") -> dict[str, StudyEffects]:
+    return {name: analyse(*own, weighting)[0] for name, own in load(disease).items()}
 
 
 def confirmed(genes: dict[str, float], left_out: StudyEffects) -> float:
@@ -89,8 +90,14 @@ def confirmed(genes: dict[str, float], left_out: StudyEffects) -> float:
 
 
 def replication() -> None:
-    studies, shares = effects_of("bladder"), []
-    header(f"Confirmed of the top {TOP}", "left out", "fixed", "random", "a single study")
+    for weighting, weights in (("reml", "guarded"), ("equal", "equal")):
+        title = f"Confirmed of the top {TOP}, under {weights} array weights"
+        header(title, "left out", "fixed", "random", "a single study")
+        leave_each_out(effects_of("bladder", weighting))
+
+
+def leave_each_out(studies: dict[str, StudyEffects]) -> None:
+    shares = []
     for name, left_out in studies.items():
         rest = {other: study for other, study in studies.items() if other != name}
         combined = combine(rest)
