@@ -44,17 +44,28 @@ const drawingWidth = (box) => Math.max(box.clientWidth || COLUMN_WIDTH, 320);
 const measuringPen = Object.assign(document.createElement("canvas").getContext("2d"), { font: "11px Helvetica, Arial, sans-serif" });
 const textWidth = (text) => measuringPen.measureText(text).width;
 
-// Writes entries of a text and perhaps a colour in lines from `level` down, and returns where the room below begins.
-function drawKey(svg, entries, left, level, right) {
-  let x = left;
-  for (const [text, colour] of entries) {
-    const indent = colour ? 12 : 0;
-    if (x > left && x + indent + textWidth(text) > right) [x, level] = [left, level + 15];
-    if (colour) add(svg, "rect", { x, y: level - 8, width: 8, height: 8, rx: 4, fill: colour });
-    add(svg, "text", { x: x + indent, y: level, class: "key" }, text);
-    x += indent + textWidth(text) + 12;
+// A legend of entries [text, colour, bold], in lines that wrap at `right`. Returns where it ends.
+function drawKey(svg, entries, top, right, left = 2) {
+  const [LINE, SWATCH, GAP] = [15, 14, 11];
+  const key = add(svg, "g", { class: "key" });
+  let [x, y] = [left, top];
+  for (const [text, colour, bold] of entries) {
+    const indent = colour ? SWATCH : 0;
+    const room = indent + textWidth(text) * (bold ? 1.1 : 1);
+    if (x > left && x + room > right) [x, y] = [left, y + LINE];
+    if (colour) add(key, "rect", { x, y: y + 2, width: 10, height: 10, fill: colour });
+    add(key, "text", { x: x + indent, y: y + 11, "font-weight": bold ? 600 : 400 }, text);
+    x += room + GAP;
   }
-  return entries.length ? level + 8 : level - 8;
+  return entries.length ? y + LINE + 2 : top;
+}
+
+function drawSentence(svg, sentence, top, width) {
+  const lines = [];
+  for (const word of sentence.split(" ").map((word) => short(word, Math.floor(width / 16) * 2))) {
+    lines.push(lines.length && textWidth(`${lines.at(-1)} ${word}`) < width - 4 ? `${lines.pop()} ${word}` : word);
+  }
+  return drawKey(svg, lines.map((line) => [line]), top, 0);
 }
 
 // Names points in order of importance, so that no name covers another or a named point. A name

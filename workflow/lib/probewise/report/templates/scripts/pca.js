@@ -22,7 +22,8 @@ function pca(root) {
     const named = new Set([...data.swaps, ...data.poor.slice(0, 3), ...upTo(xs.length <= 24 ? xs.length : 0)]);
     namePoints(svg, [...named].map((j) => [x(xs[j]), y(ys[j]), data.samples[j]]), x);
     const end = drawColumnKey(svg, column, upTo(xs.length), bottom + 40, width);
-    sizeFigure(svg, width, data.swaps.length ? drawKeyWords(svg, "A ring marks a possible swap.", end, width) : end);
+    const height = data.swaps.length ? drawSentence(svg, "A ring marks a possible swap.", end, width) : end;
+    svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
   }
   root.onchange = draw;
   addEventListener("resize", draw);

@@ -31,43 +31,11 @@ function offerColumns(select) {
   sheet.forEach((column, place) => add(select, "option", { value: place }, short(column.name, 40)));
 }
 
-const KEY_FONT = "Helvetica, Arial, sans-serif";
-const keyMeasure = Object.assign(document.createElement("canvas").getContext("2d"), { font: `11px ${KEY_FONT}` });
-const keyWidth = (text) => keyMeasure.measureText(text).width;
-
-// Gives a figure its size, and all that its text needs outside the page.
-function sizeFigure(svg, width, height) {
-  const look = { viewBox: `0 0 ${width} ${height}`, "font-family": KEY_FONT, "font-size": 11, fill: INK };
-  for (const [name, value] of Object.entries(look)) svg.setAttribute(name, value);
-}
-
-// Sets texts in lines that wrap at `width`, each after its colour if it has one. Returns where they end.
-function flowKey(svg, entries, top, width, gap) {
-  const [LINE, SWATCH] = [15, 14];
-  let [x, y] = [2, top];
-  for (const { text, colour, bold } of entries) {
-    const room = keyWidth(text) * (bold ? 1.1 : 1) + (colour ? SWATCH : 0);
-    if (x > 2 && x + room > width) [x, y] = [2, y + LINE];
-    if (colour) add(svg, "rect", { x, y: y + 2, width: 10, height: 10, fill: colour });
-    add(svg, "text", { x: x + (colour ? SWATCH : 0), y: y + 11, "font-weight": bold ? 600 : 400 }, text);
-    x += room + gap;
-  }
-  return y + LINE + 2;
-}
-
 // The legend of a column, with the levels that these arrays have.
 function drawColumnKey(svg, column, arrays, top, width) {
   const cells = new Set(arrays.map((array) => column.cells[array]));
   const known = column.entries.filter(([name]) => column.numbers || cells.has(name));
-  const entries = [...known, ...(cells.has("") ? [["unknown", UNKNOWN]] : [])].map(([name, colour]) => ({ text: short(name, 40), colour }));
-  const shown = known.length > (column === sheet[0] ? MOST_GROUPS_IN_KEY : MOST_IN_KEY) ? [{ text: `${known.length} values` }] : entries;
-  return flowKey(add(svg, "g", { class: "key" }), [{ text: short(column.name, 40), bold: true }, ...shown], top, width, 10);
-}
-
-function drawKeyWords(svg, sentence, top, width) {
-  const lines = [];
-  for (const word of sentence.split(" ").map((word) => short(word, Math.floor(width / 16) * 2))) {
-    lines.push(lines.length && keyWidth(`${lines.at(-1)} ${word}`) < width - 4 ? `${lines.pop()} ${word}` : word);
-  }
-  return flowKey(svg, lines.map((text) => ({ text })), top, width, width);
+  const entries = [...known, ...(cells.has("") ? [["unknown", UNKNOWN]] : [])].map(([name, colour]) => [short(name, 40), colour]);
+  const shown = known.length > (column === sheet[0] ? MOST_GROUPS_IN_KEY : MOST_IN_KEY) ? [[`${known.length} values`]] : entries;
+  return drawKey(svg, [[short(column.name, 40), null, true], ...shown], top, width);
 }

@@ -45,8 +45,8 @@ function paintGene(svg, width, { feature, weights, heading, across, colour, subj
   // Colours that only repeat what goes across need no key, and no places of their own.
   const isSecond = across.levels.some((level) => new Set(colour.cells.filter((_, j) => across.cells[j] === level)).size > 1);
   const hasKey = colour !== across && colour.levels.length > 1 && colour.levels.length <= MOST_IN_KEY;
-  const key = hasKey ? [[`${short(colour.name, 20)}:`], ...colour.levels.map((level) => [short(level, 24), colourOf(colour, level)])] : [];
-  const top = drawKey(svg, key, 2, 15 * heading.length + 15, width);
+  const key = hasKey ? [[short(colour.name, 20), null, true], ...colour.levels.map((level) => [short(level, 24), colourOf(colour, level)])] : [];
+  const top = drawKey(svg, key, 15 * heading.length + 6, width);
   const axis = levelAxis(svg, across, LEFT, width - 6);
   const y = scale(extent(values, 0.08), top + PANEL, top);
   svg.setAttribute("viewBox", `0 0 ${width} ${Math.ceil(y.from + axis.depth)}`);

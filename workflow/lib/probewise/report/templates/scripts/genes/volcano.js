@@ -47,7 +47,7 @@ function volcano(root, view, choose) {
     const beyond = view.backdrop?.[kind.value].map(cellsOf) ?? [];
     const rest = beyond.flat();
     emptied(svg).setAttribute("viewBox", `0 0 ${width} ${height}`);
-    const top = drawKey(svg, legend(), 46, 12, width);
+    const top = drawKey(svg, legend(), 2, width, 46);
     const x = scale(span(across, rest.map(([value]) => value)), 46, width - 8);
     const y = scale(span(up, rest.map(([, value]) => value)), height - 38, top);
     const at = (row) => [x(across.values[row]), y(up.values[row])];

@@ -59,7 +59,7 @@ function drawStrip(svg, column, arrays, { x, y, step, height }) {
 function nameColumns(svg, arrays, left, step, top) {
   if (step < 6.5) return top;
   const [names, size] = [arrays.map((array) => short(data.samples[array], 24)), Math.min(step, 11)];
-  const longest = (Math.max(...names.map(keyWidth)) * size) / 11;
+  const longest = (Math.max(...names.map(textWidth)) * size) / 11;
   const turned = longest > step - 4;
   names.forEach((name, k) => {
     const middle = left + (k + 0.5) * step;
@@ -86,7 +86,7 @@ function drawClusteredMap(svg, map, room, namesAll) {
   const [treeDepth, letters, unnamedHeight] = room < NARROW ? [36, 14, 390] : [70, 30, 520];
   const names = namesAll || map.features.length <= MOST_NAMED_ROWS ? rowNames(map.features, letters) : [];
   const stripNames = map.strips.map((column) => short(column.name, letters));
-  const [left, beside] = [treeDepth + 4, 6 + 1.1 * Math.max(...[...names, ...stripNames].map(keyWidth))];
+  const [left, beside] = [treeDepth + 4, 6 + 1.1 * Math.max(...[...names, ...stripNames].map(textWidth))];
   const width = Math.min(room - left - beside, WIDEST_CELL * map.arrays.length);
   const [step, height] = [width / map.arrays.length, LINE * names.length || unnamedHeight];
   const stripTop = map.arrayHeights ? treeDepth + 4 : 2;
@@ -112,8 +112,8 @@ function drawClusteredMap(svg, map, room, namesAll) {
   const across = Math.max(left + width + beside, Math.min(room, 440));
   let bottom = drawColourBar(svg, shading, map.unit, nameColumns(svg, map.arrays, left, step, top + height + 4) + 4);
   for (const column of map.strips) bottom = drawColumnKey(svg, column, map.arrays, bottom, across);
-  bottom = drawKeyWords(svg, map.title, bottom, across);
-  sizeFigure(svg, across, bottom + 2);
+  bottom = drawSentence(svg, map.title, bottom, across);
+  svg.setAttribute("viewBox", `0 0 ${across} ${bottom + 2}`);
   const rowAt = (y) => (y < top ? Math.min(Math.floor((y - top + 3) / LINE), -1) : Math.floor((y - top) / line));
   const cellBox = (row, column) => [left + column * step, top + (row < 0 ? row * LINE - 3 : row * line), step, row < 0 ? LINE : line];
   return { width: across, rowAt, columnAt: (x) => Math.floor((x - left) / step), cellBox };

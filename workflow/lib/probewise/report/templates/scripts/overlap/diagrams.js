@@ -2,7 +2,7 @@
 function drawVenn(svg, combinations, titles, footing) {
   const [RADIUS, COLOURS] = [100, ["#0072B2", "#E69F00", "#009E73"]];
   const { centres, regions } = data.overlap.venn[titles.length];
-  const top = titles.reduce((level, title, k) => drawKey(svg, [[title, COLOURS[k]]], 4, level + 8, COLUMN_WIDTH), 4);
+  const top = drawKey(svg, titles.map((title, k) => [title, COLOURS[k]]), 2, 0);
   const [lowest, highest] = extent(centres.map(([, up]) => up));
   const at = ([across, up]) => [COLUMN_WIDTH / 2 + RADIUS * across, top + RADIUS * (highest + 1.04 - up)];
   centres.map(at).forEach(([cx, cy], k) => add(svg, "circle", { cx, cy, r: RADIUS, fill: COLOURS[k], "fill-opacity": 0.22, stroke: COLOURS[k] }));
