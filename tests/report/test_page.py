@@ -192,7 +192,8 @@ def test_the_overlap_is_an_upset_plot_or_for_three_a_venn_diagram(page, study):
 
 def test_figures_save_as_they_stand_with_their_legends_for_a_column(page):
     page.fill(".fdr", "1")
-    for figure, words in ((".volcano", "at FDR ≤ 1%"), (".gene", KINDS[1]), (".set", "most up")):
+    legends = {".volcano": "at FDR ≤ 1%", ".gene": KINDS[1], ".set": "most up", ".pca": "group"}
+    for figure, words in legends.items():
         svg = ElementTree.parse(saved(page, figure, "SVG").path()).getroot()
         (text,) = (node for node in svg.iter() if node.text == words)
         points = (
@@ -203,6 +204,10 @@ def test_figures_save_as_they_stand_with_their_legends_for_a_column(page):
             * 72
         )
         assert (svg.get("width"), points >= 6) == ("85mm", True)
+    page.select_option(".heat-source", "set")
+    page.select_option(".heat-set", label="GO:0006915 apoptosis")
+    heat_map = saved(page, ".heat", "SVG").path().read_text("utf-8")
+    assert all(own in heat_map for own in ("apoptosis: 20 features", "GENE20", "data:image/png"))
     assert saved(page, ".volcano", "SVG").suggested_filename == "healthy_4h.volcano.svg"
     for figure in (".volcano", "figure:has(img):not(.wide)"):
         with Image.open(saved(page, figure, "PNG").path()) as image:

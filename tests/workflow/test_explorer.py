@@ -206,10 +206,10 @@ def test_the_overlap_counts_each_combination_and_follows_the_controls(page, stud
         rows = [
             row.locator("td").all_text_contents() for row in page.locator("#overlap tbody tr").all()
         ]
-        assert {tuple(mark == "●" for mark in row[:3]): int(row[3]) for row in rows} == dict(counts)
+        assert {tuple(mark == "●" for mark in row[3:]): int(row[0]) for row in rows} == dict(counts)
         if fdr == 5:
-            assert rows[0][:5] == [*"●●●", "18", "15"]
-    largest = passing.index[(passing == [mark == "●" for mark in rows[0][:3]]).all(axis=1)]
+            assert rows[0][:2] + rows[0][3:] == ["18", "15", *"●●●"]
+    largest = passing.index[(passing == [mark == "●" for mark in rows[0][3:]]).all(axis=1)]
     wanted = {gene for row in largest for gene in NAMES[int(row[1:])].split(" /// ")}
     assert set(copied(page, page.locator("#overlap td button").first)) == wanted
 

@@ -32,7 +32,7 @@ def study(tmp_path_factory):
     values.iloc[3, 5] = np.nan
     values.to_csv(folder / "values.tsv", sep="\t")
     sheet = read(folder / "samples.tsv").assign(**{"<b>plate": ["</text>", "2"] * 11})
-    sheet.to_csv(folder / "samples.tsv", sep="\t")
+    sheet.assign(alias=sheet.group.str.upper()).to_csv(folder / "samples.tsv", sep="\t")
     pd.Series(NAMES, values.index, name="symbol").to_csv(folder / "genes.tsv", sep="\t")
     (folder / "sets.gmt").write_text("\t".join(["<i>set", "", *SET]) + "\n")
     more = {
@@ -215,6 +215,13 @@ def test_on_a_phone_every_text_stays_inside_its_figure(page):
             }"""
         )
         assert overhang < 1
+
+
+def test_a_column_that_only_renames_the_groups_stands_above_the_map_on_request(page):
+    strips = page.locator(".heat .column text")
+    assert strips.all_text_contents() == ["group", "<b>plate"]
+    page.select_option(".heat-order", label="alias")
+    assert strips.all_text_contents() == ["alias", "group", "<b>plate"]
 
 
 def test_nine_groups_keep_their_colours_in_the_page_and_the_files(page, study):

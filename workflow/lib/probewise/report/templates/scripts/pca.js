@@ -1,14 +1,14 @@
 // The arrays' principal components, coloured by any column of the sheet.
 function pca(root) {
   const [colour, across, up] = root.querySelectorAll("select");
+  const picture = root.querySelector("svg");
   offerColumns(colour);
   for (const select of [across, up]) data.components.forEach((_, k) => add(select, "option", { value: k }, `PC${k + 1}`));
   up.value = 1;
 
-  function draw() {
-    const [column, svg] = [sheet[colour.value], emptied(root.querySelector("svg"))];
+  function paint(svg, width) {
+    const column = sheet[colour.value];
     const [xs, ys] = [across, up].map((select) => data.components[select.value]);
-    const width = Math.min(root.clientWidth || 540, 540);
     const bottom = Math.max(0.67 * width, 280);
     const [x, y] = [scale(extent(xs, 0.1), 52, width - 10), scale(extent(ys, 0.1), bottom, 8)];
     const title = ({ value }) => `PC${+value + 1} (${Math.round(100 * data.explained[value])}% of the variance)${data.heat_map.adjusted ? ", adjusted" : ""}`;
@@ -20,11 +20,16 @@ function pca(root) {
       add(add(svg, "circle", { ...place, r, fill: column.colours[j], class: "array" }), "title", {}, `${sample}: ${column.cells[j] || "unknown"}`);
     });
     const named = new Set([...data.swaps, ...data.poor.slice(0, 3), ...upTo(xs.length <= 24 ? xs.length : 0)]);
-    namePoints(svg, [...named].map((j) => [x(xs[j]), y(ys[j]), data.samples[j]]), x);
+    const others = upTo(xs.length).filter((j) => !named.has(j)).map((j) => [x(xs[j]), y(ys[j])]);
+    namePoints(svg, [...named].map((j) => [x(xs[j]), y(ys[j]), data.samples[j]]), x, y, others);
     const end = drawColumnKey(svg, column, upTo(xs.length), bottom + 40, width);
     const height = data.swaps.length ? drawSentence(svg, "A ring marks a possible swap.", end, width) : end;
     svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    return svg;
   }
+
+  const draw = () => paint(emptied(picture), Math.min(drawingWidth(root), 540));
+  root.forColumn = () => paint(picture.cloneNode(), COLUMN_WIDTH);
   root.onchange = draw;
   addEventListener("resize", draw);
   draw();

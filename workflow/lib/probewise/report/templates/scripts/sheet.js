@@ -27,6 +27,12 @@ function colouring(column, isGroups) {
 
 const sheet = data.sheet.map((column, place) => ({ ...column, ...colouring(column, place === 0) }));
 
+// Whether two columns sort the arrays alike, under whatever names.
+function isSameGrouping(one, other) {
+  const pairs = one.cells.map((cell, array) => JSON.stringify([cell, other.cells[array]]));
+  return [one.cells, other.cells].every((cells) => new Set(cells).size === new Set(pairs).size);
+}
+
 function offerColumns(select) {
   sheet.forEach((column, place) => add(select, "option", { value: place }, short(column.name, 40)));
 }

@@ -101,6 +101,8 @@ function genePlot(figure, view) {
     factors.forEach(({ name }, place) => add(select, "option", { value: place }, short(name, 24)));
     select.value = data.gene_layout[role] ?? -1;
   }
+  // The groups keep their colours under another column's name.
+  if (isSameGrouping(factors[colour.value], factors[0])) colour.value = 0;
   figure.querySelector(".controls").hidden = factors.length < 2;
 
   function painted(parent, width, ...title) {
@@ -118,7 +120,7 @@ function genePlot(figure, view) {
     if (feature === undefined) return;
     figure.querySelector("h4").textContent = short(titleOf(feature), 80);
     const notes = data.text.slice(1).map(([, cells]) => cells[feature]);
-    figure.querySelector(".about").textContent = notes.filter((text) => isName(text) && text !== nameOf(feature)).join("; ");
+    figure.querySelector(".about").textContent = notes.filter((text) => isName(text) && text !== nameOf(feature) && Number.isNaN(+text)).join("; ");
     addLink(emptied(figure.querySelector(".source")), geneAddress(feature), "See it at NCBI");
     if (valuesOf(feature).length) painted(emptied(box), drawingWidth(box));
     else add(emptied(box), "p", {}, "To keep this page small, only the strongest features carry their values. See results/expression.tsv.");

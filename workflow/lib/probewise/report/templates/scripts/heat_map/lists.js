@@ -5,8 +5,8 @@ function changedList(view, strongest, known) {
   const isKnown = view.title === known.test && view.fold === data.heat_map.fold && Math.abs(view.fdr - 100 * data.heat_map.fdr) < 1e-9;
   const passing = withoutControls(view.passing.map((row) => view.test.features[row]), strongest.some((feature) => !controls.has(feature)));
   const changed = isKnown ? known.changed : passing.length;
-  const isCut = !isKnown && view.incomplete;
-  const title = changed > 1 ? `Changed ${rule}${isCut ? ", among the page's rows" : ""}` : `The strongest, as ${changed ? "only one" : "none"} changed ${rule}`;
+  const scope = !isKnown && view.incomplete ? ", among the page's rows" : changed < view.up + view.down ? ", without controls" : "";
+  const title = changed > 1 ? `Changed ${rule}${scope}` : `The strongest, as ${changed ? "only one" : "none"} changed ${rule}`;
   if (changed < 2) return { title, features: withoutControls(strongest).slice(0, data.heat_map.strongest), known: isKnown };
   if (!isKnown) return { title, features: passing };
   // The table may be cut shorter than the known list, whose further features come in the tree's order.

@@ -9,6 +9,7 @@ function heatMap(root, view, choose) {
   const [everyArray, comparedArrays] = [upTo(data.samples.length), [...integers(known.compared)]];
   const firstScaling = data.two_colour ? "none" : "z";
   const informative = (column) => new Set(column.cells).size > 1 && (column.numbers || new Set(column.cells).size < everyArray.length);
+  const further = sheet.filter((column) => informative(column) && !isSameGrouping(column, sheet[0]));
   let [tableRows, isNarrowed, clustered, map, waiting, drawnWidth] = [[], false, {}, null, 0, 0];
 
   const followCursor = heatCursor(plot, find("cell"), (feature) => {
@@ -20,9 +21,9 @@ function heatMap(root, view, choose) {
   function chosenSet() {
     const { named: sets, membersOf } = carriedSets();
     // This contrast's strongest come first.
-    if (!set.length) for (const value of new Set([...integers(data.gene_sets.contrasts[number].sets), ...sets.keys()])) add(set, "option", { value }, short(sets[value].name, 80));
+    if (!set.length) for (const value of new Set([...integers(data.gene_sets.contrasts[number].sets), ...sets.keys()])) add(set, "option", { value }, short(setTitle(sets[value]), 80));
     const own = sets[set.value];
-    return { title: own?.name ?? "No set", features: own ? membersOf(+set.value).sort((a, b) => collate(nameOf(a), nameOf(b))) : [], isNamed: true };
+    return { title: own ? setTitle(own) : "No set", features: own ? membersOf(+set.value).sort((a, b) => collate(nameOf(a), nameOf(b))) : [], isNamed: true };
   }
 
   const lists = {
@@ -55,7 +56,7 @@ function heatMap(root, view, choose) {
       values: clustered.rows.order.map((feature) => clustered.values.get(feature)).map((row) => places.map((place) => row[place])),
       rowHeights: clustered.rows.heights,
       arrayHeights: !by && clustered.arrays.heights,
-      strips: [...new Set([by ?? sheet[0], ...sheet.filter(informative)])].slice(0, MOST_STRIPS),
+      strips: [...new Set([by ?? sheet[0], ...[sheet[0]].filter(informative), ...further])].slice(0, MOST_STRIPS),
       diverges: scaling.value !== "none" || data.unit === "log2 ratio",
       unit: data.heat_map.adjusted ? `${unit}, adjusted` : unit,
       title,

@@ -42,14 +42,15 @@ function overlap(root, views) {
 
   function tabulate(compared, combinations) {
     const [header, body] = [add(emptied(find("thead")), "tr"), emptied(find("tbody"))];
+    // The counts come first, as the marks of many contrasts pass the window's edge.
+    for (const title of ["features", "same direction", ""]) add(header, "th", { class: "n" }, title);
     for (const { name, signs, test, rule } of compared) add(add(header, "th", { class: "member" }, name), "small", {}, `${whole(signs.length)} by ${test} at ${rule}`);
-    for (const title of ["features", "in the same direction", ""]) add(header, "th", { class: "n" }, title);
     for (const { key, features, alike } of combinations) {
       const line = add(body, "tr");
-      for (const mark of key) add(line, "td", { class: "member", "aria-label": +mark ? "passes" : "does not pass" }, +mark ? "●" : "·");
       add(line, "td", { class: "n" }, whole(features.length));
       add(line, "td", { class: "n" }, compared.filter(({ fTest }, k) => +key[k] && !fTest).length > 1 ? whole(alike) : "");
       add(add(line, "td"), "button", { type: "button" }, `Copy ${SYMBOL}s`).onclick = () => copyLines(symbolsOf(features), find(".copied"));
+      for (const mark of key) add(line, "td", { class: "member", "aria-label": +mark ? "passes" : "does not pass" }, +mark ? "●" : "·");
     }
   }
 

@@ -1,5 +1,6 @@
 // One contrast's gene sets: their table, and where the chosen set's genes lie in the ranking.
 const carriedSets = once(() => ({ named: records(data.gene_sets.sets), membersOf: runs(data.gene_sets.members) }));
+const setTitle = ({ name, description }) => [name, description].filter(Boolean).join(" ");
 
 function drawRanking(svg, title, ranking, inside) {
   const [x, outline] = [scale([0, Math.max(ranking.count - 1, 1)], 6, 334), floats(ranking.outline)];
@@ -36,7 +37,7 @@ function setTable(root, packed, view, narrow) {
     if (statistic[row] < 0) inside.reverse();
     if (view.fTest) find(".about").append(` Shown for its strongest part: ${view.parts[ranking.part]}.`);
     const svg = add(box, "svg", { viewBox: "0 0 340 136", role: "img", "aria-label": "Where the set's genes lie in the ranking" });
-    drawRanking(svg, short(name, 42), ranking, inside);
+    drawRanking(svg, short(setTitle(setOf(row)), 54), ranking, inside);
     const body = emptied(find(".set tbody"));
     for (const gene of inside) {
       const line = add(body, "tr");
