@@ -45,8 +45,8 @@ function paintGene(svg, width, { feature, weights, heading, across, colour, subj
   // Colours that only repeat what goes across need no key, and no places of their own.
   const isSecond = across.levels.some((level) => new Set(colour.cells.filter((_, j) => across.cells[j] === level)).size > 1);
   const hasKey = colour !== across && colour.levels.length > 1 && colour.levels.length <= MOST_IN_KEY;
-  const key = hasKey ? [[`${short(colour.name, 20)}:`], ...colour.levels.map((level) => [short(level, 24), colourOf(colour, level)])] : [];
-  const top = drawKey(svg, key, 2, 15 * heading.length + 15, width);
+  const key = hasKey ? [[short(colour.name, 20), null, true], ...colour.levels.map((level) => [short(level, 24), colourOf(colour, level)])] : [];
+  const top = drawKey(svg, key, 15 * heading.length + 6, width);
   const axis = levelAxis(svg, across, LEFT, width - 6);
   const y = scale(extent(values, 0.08), top + PANEL, top);
   svg.setAttribute("viewBox", `0 0 ${width} ${Math.ceil(y.from + axis.depth)}`);
@@ -101,6 +101,8 @@ function genePlot(figure, view) {
     factors.forEach(({ name }, place) => add(select, "option", { value: place }, short(name, 24)));
     select.value = data.gene_layout[role] ?? -1;
   }
+  // The groups keep their colours under another column's name.
+  if (isSameGrouping(factors[colour.value], factors[0])) colour.value = 0;
   figure.querySelector(".controls").hidden = factors.length < 2;
 
   function painted(parent, width, ...title) {
@@ -118,7 +120,7 @@ function genePlot(figure, view) {
     if (feature === undefined) return;
     figure.querySelector("h4").textContent = short(titleOf(feature), 80);
     const notes = data.text.slice(1).map(([, cells]) => cells[feature]);
-    figure.querySelector(".about").textContent = notes.filter((text) => isName(text) && text !== nameOf(feature)).join("; ");
+    figure.querySelector(".about").textContent = notes.filter((text) => isName(text) && text !== nameOf(feature) && Number.isNaN(+text)).join("; ");
     addLink(emptied(figure.querySelector(".source")), geneAddress(feature), "See it at NCBI");
     if (valuesOf(feature).length) painted(emptied(box), drawingWidth(box));
     else add(emptied(box), "p", {}, "To keep this page small, only the strongest features carry their values. See results/expression.tsv.");
