@@ -57,7 +57,7 @@ def trust(lead: Outcome) -> str:
     record = record if lead.measured else _UNMEASURED
     if _has_ambiguous_calls(lead):
         return (
-            "These changes do not stand apart from the patterns in which replicates vary. That is "
+            "The groups differ in the same way as replicates do among themselves. That is "
             "usual for real differences, but an unrecorded batch or subtype looks the same, so "
             f"check that there is none. {record}"
         )
