@@ -34,11 +34,11 @@ def _largest_job(config: Path) -> str:
     return f"`{rule}`, {usage[rule].peak_mb:,} MB{missed}"
 
 
-def _compare(title: str, turns: list[list[float]], other: str, bound: str, config: Path) -> None:
+def _compare(title: str, turns: list[list[float]], other: str, bound: str, largest: str) -> None:
     """Print the medians of two sides, which took turns so that a slow minute hit both."""
     ours, theirs = np.median(turns, axis=0)
     times = f"{ours:.1f} s", f"{other}, {theirs:.1f} s", f"**{ours / theirs:.2f}**"
-    row(title, *times, bound, _largest_job(config))
+    row(title, *times, bound, largest)
 
 
 def beside_r(arrays: int, contrasts: int, repeats: int, bound: float, folder: Path) -> None:
@@ -47,18 +47,18 @@ def beside_r(arrays: int, contrasts: int, repeats: int, bound: float, folder: Pa
     turns = [[_run(config), seconds(*script)] for _ in range(repeats)]
     title = f"{arrays} arrays" + f", {contrasts} contrasts" * (contrasts > 1)
     size = f"; {megabytes(folder / 'run/results'):,.0f} MB of results"
-    _compare(title + size, turns, "R's script", f"{bound:g}", config)
+    _compare(title + size, turns, "R's script", f"{bound:g}", _largest_job(config))
 
 
 def under_plain_snakemake(folder: Path) -> None:
     config = write_series(folder, 12)
     turns = [[_run(config, PLAIN), _run(config)] for _ in range(3)]
-    _compare("12 arrays, by plain `snakemake`", turns, "`probewise run`", "", config)
+    _compare("12 arrays, by plain `snakemake`", turns, "`probewise run`", "", "")
 
 
 def many_arrays(folder: Path) -> None:
     few, many = (write_series(folder / str(arrays), arrays) for arrays in (200, 2000))
-    _compare("2,000 arrays", [[_run(many), _run(few)]], "200 arrays", "12", many)
+    _compare("2,000 arrays", [[_run(many), _run(few)]], "200 arrays", "12", _largest_job(many))
 
 
 def many_levels(folder: Path) -> None:
@@ -75,7 +75,7 @@ def many_contrasts(folder: Path) -> None:
         size = f"; a page of {page.stat().st_size / 1e6:.1f} MB"
         row(title + size, f"{taken:.1f} s", "", "", "", _largest_job(config))
     turns = [[_run(configs[count], cold=False) for count in (200, 1)] for _ in range(3)]
-    _compare("an unchanged rerun at 200 contrasts", turns, "one contrast", "5", configs[200])
+    _compare("an unchanged rerun at 200 contrasts", turns, "one contrast", "5", "")
 
 
 SERIES_RUNS: dict[str, Callable[[Path], None]] = {

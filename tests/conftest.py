@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from support.browser import chromium, report
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -14,7 +16,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-SLOW_FOLDERS = ("workflow", "real")
+SLOW_FOLDERS = ("workflow", "real", "report", "rivals", "studies")
 
 
 def pytest_collection_modifyitems(items):
@@ -36,3 +38,16 @@ def folder(tmp_path, monkeypatch):
     """An empty working directory."""
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(browser, study):
+    """The report of the test file's `study`."""
+    with report(browser, study) as page:
+        yield page

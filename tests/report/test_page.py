@@ -10,7 +10,6 @@ from PIL import Image
 
 from probewise.report.data import packing
 from support import read
-from support.browser import chromium, report
 from support.running import configure, run, summary
 from support.studies import features
 
@@ -54,18 +53,6 @@ def study(tmp_path_factory):
     configure(folder, config)
     run(folder, "--cores", "1")
     return folder
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture
-def page(browser, study):
-    with report(browser, study) as page:
-        yield page
 
 
 def results(study, contrast="healthy_4h"):
@@ -192,7 +179,12 @@ def test_the_overlap_is_an_upset_plot_or_for_three_a_venn_diagram(page, study):
 
 def test_figures_save_as_they_stand_with_their_legends_for_a_column(page):
     page.fill(".fdr", "1")
-    legends = {".volcano": "at FDR ≤ 1%", ".gene": KINDS[1], ".set": "most up", ".pca": "group"}
+    legends = {
+        ".volcano": "at FDR ≤ 1%",
+        ".gene": KINDS[1],
+        ".set": "most up",
+        ".pca": "design group",
+    }
     for figure, words in legends.items():
         svg = ElementTree.parse(saved(page, figure, "SVG").path()).getroot()
         (text,) = (node for node in svg.iter() if node.text == words)

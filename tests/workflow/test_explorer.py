@@ -10,7 +10,6 @@ import pytest
 import probewise as pw
 from probewise.formats.files.source import sha256
 from support import ROOT, read
-from support.browser import chromium, report
 from support.running import configure, run, summary
 from support.studies import matrix_study
 
@@ -52,18 +51,6 @@ def study(tmp_path_factory):
     configure(folder, config | more | {"tests": {"methods": ["moderated_t", "t", "z_test"]}})
     run(folder)
     return folder
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture
-def page(browser, study):
-    with report(browser, study) as page:
-        yield page
 
 
 @pytest.fixture

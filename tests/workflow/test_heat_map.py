@@ -14,7 +14,6 @@ from probewise.report.data.packing import coarse_rows
 from probewise.report.figures.style import DIVERGING
 from probewise.report.names import group_colours
 from support import read
-from support.browser import chromium, report
 from support.running import configure, run
 from support.studies import matrix_study
 
@@ -44,18 +43,6 @@ def study(tmp_path_factory):
     configure(folder, config | more)
     run(folder, "--cores", "1")
     return folder
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture
-def page(browser, study):
-    with report(browser, study) as page:
-        yield page
 
 
 @pytest.fixture(scope="module")

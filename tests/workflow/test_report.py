@@ -10,7 +10,6 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from support import read
-from support.browser import chromium, report
 from support.running import configure, run, summary
 from support.studies import matrix_study
 
@@ -43,12 +42,6 @@ def study(tmp_path_factory):
     )
     run(folder)
     return folder
-
-
-@pytest.fixture
-def page(study):
-    with chromium() as browser, report(browser, study) as page:
-        yield page
 
 
 def column(page, number):
