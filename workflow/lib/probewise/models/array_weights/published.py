@@ -85,7 +85,17 @@ def _start(
     if len(first) * len(coding) <= _TRIAL_VALUES:
         return equal
     trial = _reml(model.subset(first), usable[first], df[first], coding, prior_genes, equal)
-    return np.linalg.lstsq(coding, -np.log(trial.weights))[0] if trial.converged else equal
+    return -np.log(trial.weights)[coding.argmax(axis=0)] if trial.converged else equal
+
+
+def _coded(matrix: Matrix, coding: Matrix) -> Matrix:
+    """Return C' M C by sums over the levels, as the products would grow with the arrays' cube."""
+    last, levels = coding[:, 0] < 0, coding.argmax(axis=1)
+    for _ in range(2):
+        sums = np.zeros((coding.shape[1], matrix.shape[1]))
+        np.add.at(sums, levels[~last], matrix[~last])
+        matrix = (sums - matrix[last].sum(axis=0)).T
+    return matrix
 
 
 def _likelihood(model: LinearModel, usable: Mask, basis: Matrix) -> tuple[float, Vector]:
@@ -142,15 +152,16 @@ def _reml(
         return likelihood, coding.T @ (score + prior_genes * (weights - 1))
 
     likelihood, score = evaluate(theta)
+    # Without a prior, the design may leave some directions flat: stay put along those.
+    ridge = 1e-6 * worth * _coded(np.eye(len(coding)), coding)
     secants: list[tuple[Vector, Vector]] = []
     converged, iteration = False, 0
     while not converged and iteration < MOST_ITERATIONS:
         iteration += 1
         weights = np.exp(-coding @ theta)
         information = worth * _information(basis, weights) + prior_genes * np.diag(weights)
-        curvature = _corrected(coding.T @ information @ coding, secants)
-        # Without a prior, the design may leave some directions flat: stay put along those.
-        step = np.linalg.solve(curvature + 1e-6 * worth * coding.T @ coding, score)
+        curvature = _corrected(_coded(information, coding), secants)
+        step = np.linalg.solve(curvature + ridge, score)
         size = np.abs(coding @ step).max()
         step /= max(size, 1.0)
         converged = size < TOLERANCE

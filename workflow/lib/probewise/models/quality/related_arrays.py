@@ -67,13 +67,18 @@ def _clusters(distances: Matrix) -> Iterator[tuple[Index, float]]:
         return
     filled = np.where(known, np.maximum(distances, 0), distances[known].max())
     clusters = [np.array([array]) for array in range(len(distances))]
+    # Each cluster's sum and count of distances follow from its parts'.
+    terms = np.stack([np.where(known, distances, 0), known], axis=-1)
+    totals = list(terms.diagonal().T)
     for first, second, gap, _ in linkage(filled[np.triu_indices(len(filled), 1)], "single"):
-        parts = clusters[int(first)], clusters[int(second)]
-        clusters.append(np.sort(np.concatenate(parts)))
-        for members in parts:
-            within = distances[np.ix_(members, members)]
-            if np.isfinite(within).any() and gap > NO_VARIANCE:
-                yield members, float(within[np.isfinite(within)].mean() / gap)
+        a, b = int(first), int(second)
+        across = terms[np.ix_(clusters[a], clusters[b])].sum(axis=(0, 1))
+        clusters.append(np.sort(np.concatenate([clusters[a], clusters[b]])))
+        totals.append(totals[a] + totals[b] + 2 * across)
+        for part in (a, b):
+            total, count = totals[part]
+            if count and gap > NO_VARIANCE:
+                yield clusters[part], float(total / count / gap)
 
 
 def _outermost(nested: list[Index]) -> list[Index]:
