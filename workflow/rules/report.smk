@@ -16,7 +16,7 @@ rule assess_arrays:
         "fits"
     conda:
         ENVIRONMENT
-    threads: FIT_CORES
+    threads: FIT_CORES if plan.has_probes else 1
     resources:
         mem_mb=memory(2),
         runtime=minutes(5),

@@ -24,6 +24,8 @@ Columns = Mapping[str, Column] | Sequence[tuple[str, Column]]
 _FORMULA = re.compile(r"[=@].|[+-].*[(|!=]|[+-][\w.$]+ *[-+*/^&] *[\w$]")
 _SPECIAL = ("\0=", "\0@", "\0+", "\0-", '"', "\t", "\n", "\r")
 _CELLS_AT_A_TIME = 32_000
+_FEWEST_ROWS = 500
+"""Taken from each column at once, however many columns there are."""
 
 
 def partial_of(path: Path) -> Path:
@@ -76,13 +78,15 @@ def _cells(column: Any, empty: str) -> list[str]:
 
 def _text(pairs: list[tuple[str, Any]], empty: str) -> Iterable[bytes]:
     yield ("\t".join(text_cell(name) for name, _ in pairs) + "\n").encode()
-    step = max(_CELLS_AT_A_TIME // len(pairs), 1)
+    step = max(_CELLS_AT_A_TIME // len(pairs), _FEWEST_ROWS)
     for start in range(0, len(pairs[0][1]), step):
         parts = (column[start : start + step] for _, column in pairs)
         cells: list[list[str]] = []
         for are_numbers, run in groupby(parts, _is_numbers):
             if are_numbers:
-                cells.append(rows_as_text(np.array(list(run), float).T))
+                values = np.array(list(run), float).T
+                blocks = np.array_split(values, 1 + (values.size - 1) // _CELLS_AT_A_TIME)
+                cells.append([row for block in blocks for row in rows_as_text(block)])
             else:
                 cells += (_cells(column, empty) for column in run)
         yield ("\n".join(map("\t".join, zip(*cells, strict=True))) + "\n").encode()
