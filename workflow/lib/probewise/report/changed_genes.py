@@ -1,7 +1,6 @@
 """The rows of a contrast's clustered heat map, which the static figure and the page share."""
 
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
@@ -26,17 +25,6 @@ class ClusteredGenes:
     rows: Tree
     arrays: Tree
 
-    @classmethod
-    def of(cls, study: Study, adjustment: Adjustment | None, features: Index, changed: int) -> Self:
-        values = scaled(study, pictured_values(study, features, adjustment))
-        filled = np.where(np.isnan(values), np.nan_to_num(row_means(values))[:, None], values)
-        return cls(
-            features=features,
-            changed=changed,
-            rows=cluster_rows(filled),
-            arrays=cluster_rows(filled.T),
-        )
-
 
 def cluster_changed(
     study: Study, adjustment: Adjustment | None, strongest: Index, listed: Mask
@@ -44,7 +32,14 @@ def cluster_changed(
     """`strongest` ranks the features, and `listed` marks those that have changed."""
     changed = strongest[listed[strongest]]
     features = changed[:MOST_ROWS] if len(changed) > 1 else strongest[:STRONGEST]
-    return ClusteredGenes.of(study, adjustment, features, len(changed))
+    values = scaled(study, pictured_values(study, features, adjustment))
+    filled = np.where(np.isnan(values), np.nan_to_num(row_means(values))[:, None], values)
+    return ClusteredGenes(
+        features=features,
+        changed=len(changed),
+        rows=cluster_rows(filled),
+        arrays=cluster_rows(filled.T),
+    )
 
 
 def pictured_values(study: Study, features: Index, adjustment: Adjustment | None) -> Matrix:

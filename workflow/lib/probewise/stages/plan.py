@@ -126,6 +126,10 @@ def is_demo(config: Config) -> bool:
     return isinstance(source, dict) and source.get("layout") == DEMO_LAYOUT
 
 
+def is_whole_study(config: Config) -> bool:
+    return isinstance(config.get("input"), dict) and "format" in config["input"]
+
+
 def base_config(given: Config) -> Config:
     """Return the config that lies beneath the given one.
 
@@ -133,7 +137,7 @@ def base_config(given: Config) -> Config:
     contrasts cannot leak into it. Anything less adjusts config/config.yaml or, where there
     is none, the demo.
     """
-    if isinstance(given.get("input"), dict) and "format" in given["input"]:
+    if is_whole_study(given):
         return {}
     own = Path(OWN_CONFIG)
     base = read_settings(own if own.exists() else WORKFLOW_ROOT / own)

@@ -18,6 +18,7 @@ from probewise.stages.inputs.finders.finder import CONFIG as CONFIG
 from probewise.stages.inputs.finders.finder import SHEET as SHEET
 from probewise.stages.inputs.finders.finder import Draft, Holdings
 
+LAST_STEP = "Run `probewise run` here."
 _ONE_CHANNEL = """\
 design:
   formula: {formula} # columns of the sample sheet; for pairs or batches: ~ batch + group
@@ -114,7 +115,7 @@ def initialise(folder: Path, project: Path, extra: Sequence[Path] = ()) -> str:
         write_text(_config_text(draft, proposal), project / CONFIG)
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}.") from None
-    steps = [*proposal.to_do, *draft.to_do, "Run `probewise run` here."]
+    steps = [*proposal.to_do, *draft.to_do, LAST_STEP]
     return "\n".join(
         [
             f"Found {draft.found}.",

@@ -11,7 +11,7 @@ import yaml
 
 from probewise.cli.download import sources
 from probewise.cli.download.store import FOLDER
-from probewise.cli.draft.project import CONFIG, SHEET
+from probewise.cli.draft.project import CONFIG, LAST_STEP, SHEET
 from probewise.errors import InputError, listed, of_study, raise_all
 from probewise.formats.output.writing import write_text
 from probewise.stages.studies.configs import check_names
@@ -29,7 +29,6 @@ tests:
 """
 _ACCESSION = re.compile(r"(?i)G(SE|DS|SM|PL)\d+")
 _ENDINGS = re.compile(r"(?i)(\.(txt|tsv|csv|gct|xlsx|soft|tar|zip|gz|bz2|xz))+$")
-_NEXT = "Run `probewise run` here."
 
 
 def draft_several(
@@ -76,7 +75,7 @@ def draft_several(
             "  1. Check each study's draft, above. The paths in it start from the study's folder.",
             "  2. See that each has the contrast of the common question, the same way round in "
             f"all. Where a study has several, name that one in {CONFIG}.",
-            f"  3. {_NEXT}",
+            f"  3. {LAST_STEP}",
         ]
     )
 
@@ -102,7 +101,7 @@ def _drafted(
 
 def _as_one_of_several(outcome: str, home: Path) -> str:
     """Name a study's files from here, where another config stands, and leave the run to the end."""
-    *lines, last = (line for line in outcome.splitlines() if not line.endswith(_NEXT))
+    *lines, last = (line for line in outcome.splitlines() if not line.endswith(LAST_STEP))
     # The heading of a list that is now empty goes too.
     text = "\n".join(lines if last.endswith(":") else [*lines, last]).rstrip()
     return re.sub(rf"(?<![\w/])({CONFIG}|{SHEET})", rf"{home}/\1", text)

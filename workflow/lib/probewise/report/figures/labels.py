@@ -13,7 +13,7 @@ from matplotlib.text import Text
 from matplotlib.transforms import Affine2D
 
 from probewise.core.arrays import Matrix
-from probewise.report.figures.rulers import _advance
+from probewise.report.figures.rulers import text_width
 
 SIZE, HEIGHT, CLEARANCE, GAP_PER_NEIGHBOUR = 7, 9, 2.5, 4
 DISTANCES = (5, 12, 22, 34, 48, 64, 82)
@@ -43,7 +43,7 @@ class PointNames(Artist):
         to_pixels = Affine2D().scale(axes.figure.dpi / 72)
         points = (axes.transData - to_pixels).transform(self.points)
         frame = axes.bbox.transformed(to_pixels.inverted()).get_points()
-        widths = [SIZE * sum(map(_advance, name)) for name in self.names]
+        widths = [SIZE * text_width(name) for name in self.names]
         for number, end, middle in _places(points, widths, frame):
             text = Text(
                 middle[0],

@@ -8,7 +8,7 @@ from probewise.core import notes
 from probewise.errors import InputError, listed, raise_all
 from probewise.formats.settings import read_settings
 from probewise.models.combining.alignment import FEWEST_STUDIES
-from probewise.stages.plan import OWN_CONFIG, base_config
+from probewise.stages.plan import OWN_CONFIG, base_config, is_whole_study
 
 _SHARED_KEYS = ("input_dir", "studies", "tests", "gene_sets")
 _NAME = re.compile(r"\w[\w.+-]*", re.ASCII)
@@ -75,10 +75,10 @@ def study_config(path: Path) -> Config:
     homes = [path.parent.parent] * (path.parent.name == "config") + [path.parent, Path()]
     if "studies" in config:
         raise InputError(f"{path} has studies of its own. List each of them here instead.")
-    if not _is_whole(config) and (homes[0] / OWN_CONFIG).is_file():
+    if not is_whole_study(config) and (homes[0] / OWN_CONFIG).is_file():
         update_config(beneath := read_settings(homes[0] / OWN_CONFIG), config)
         config = beneath
-    if not _is_whole(config) or "studies" in config:
+    if not is_whole_study(config) or "studies" in config:
         raise InputError(f"{path} is not the config of a study, as it has no input.format.")
     base, sheet = (
         Path(str(config.get(key) or ".")).expanduser() for key in ("input_dir", "samples")
@@ -87,7 +87,3 @@ def study_config(path: Path) -> Config:
     if home != homes[0]:
         notes.tell(f"The paths in {path} start from {home}/, where its sample sheet is.")
     return config | {"input_dir": str(home / base)}
-
-
-def _is_whole(config: Config) -> bool:
-    return isinstance(config.get("input"), dict) and "format" in config["input"]
