@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from probewise.formats.output.decimals import rows_as_text
+from probewise.formats.output.decimals import padded_text
 
 RNG = np.random.default_rng(1)
 POWERS = np.array([float(f"1e{power}") for power in range(-323, 309)])
@@ -20,5 +20,5 @@ KINDS = {
 @pytest.mark.parametrize("kind", KINDS)
 def test_numbers_are_written_as_python_writes_them(kind):
     values = np.outer(KINDS[kind], [1, -1])
-    expected = [f"{a + 0:.10g}\t{b + 0:.10g}".replace("nan", "NA") for a, b in values.tolist()]
-    assert rows_as_text(values) == expected
+    expected = [f"{a + 0:.10g}\t{b + 0:.10g}\t".replace("nan", "NA") for a, b in values.tolist()]
+    assert [row.tobytes().replace(b"\0", b"").decode() for row in padded_text(values)] == expected

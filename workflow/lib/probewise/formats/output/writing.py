@@ -5,9 +5,9 @@ import json
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import fields, is_dataclass
-from itertools import groupby
+from itertools import chain, groupby
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from probewise.formats.output.decimals import rows_as_text
+from probewise.formats.output.decimals import padded_text
 
 Target = str | PathLike[str]
 Column = NDArray[Any] | Sequence[str]
@@ -23,8 +23,9 @@ Columns = Mapping[str, Column] | Sequence[tuple[str, Column]]
 
 _FORMULA = re.compile(r"[=@].|[+-].*[(|!=]|[+-][\w.$]+ *[-+*/^&] *[\w$]")
 _SPECIAL = ("\0=", "\0@", "\0+", "\0-", '"', "\t", "\n", "\r")
-_CELLS_AT_A_TIME = 32_000
-_FEWEST_ROWS = 500
+_PLACEHOLDER = np.frombuffer(b"%b\t", np.uint8)
+_CELLS_AT_A_TIME = 16_000
+_FEWEST_ROWS = 200
 """Taken from each column at once, however many columns there are."""
 
 
@@ -63,33 +64,42 @@ def _is_numbers(column: Any) -> bool:
     return isinstance(column, np.ndarray) and column.dtype.kind == "f"
 
 
-def _cells(column: Any, empty: str) -> list[str]:
+def _cells(column: Any, empty: str) -> list[bytes]:
     if isinstance(column, np.ndarray) and column.dtype.kind in "iu":
         distinct, which = np.unique(column, return_inverse=True)
-        return list(np.array(list(map(str, distinct.tolist())), object)[which].tolist())
-    cells = list(map(str, column.tolist() if isinstance(column, np.ndarray) else column))
-    if not all(cells):
-        cells = [cell or empty for cell in cells]
-    joined = "\0".join(["", *cells])
-    # One letter is found many times faster than two.
-    is_plain = not any(mark[-1] in joined and mark in joined for mark in _SPECIAL)
-    return cells if is_plain else list(map(text_cell, cells))
+        return list(distinct.astype(bytes).astype(object)[which].tolist())
+    cells = column.tolist() if isinstance(column, np.ndarray) else column
+    with suppress(TypeError):  # Not all cells are text.
+        joined = "\0".join(["", *cells])
+        # One letter is found many times faster than two.
+        if not any(mark[-1] in joined and mark in joined for mark in _SPECIAL):
+            _, *plain = joined.encode().split(b"\0")
+            if len(plain) == len(cells):
+                return plain if all(plain) else [cell or empty.encode() for cell in plain]
+    return [text_cell(str(cell) or empty).encode() for cell in cells]
+
+
+def _lines(columns: list[Any], empty: str) -> bytes:
+    """The numbers are written first, with a placeholder for each cell of text."""
+    parts, texts = [], []
+    for are_numbers, run in groupby(columns, _is_numbers):
+        if are_numbers:
+            parts.append(padded_text(np.array(list(run), float).T))
+            continue
+        for column in run:
+            texts.append(_cells(column, empty))
+            parts.append(np.tile(_PLACEHOLDER, (len(column), 1)))
+    letters = np.hstack(parts)
+    letters[:, -1] = ord("\n")
+    cells = tuple(chain.from_iterable(zip(*texts, strict=True)))
+    return letters.tobytes().translate(None, b"\0") % cells
 
 
 def _text(pairs: list[tuple[str, Any]], empty: str) -> Iterable[bytes]:
     yield ("\t".join(text_cell(name) for name, _ in pairs) + "\n").encode()
     step = max(_CELLS_AT_A_TIME // len(pairs), _FEWEST_ROWS)
     for start in range(0, len(pairs[0][1]), step):
-        parts = (column[start : start + step] for _, column in pairs)
-        cells: list[list[str]] = []
-        for are_numbers, run in groupby(parts, _is_numbers):
-            if are_numbers:
-                values = np.array(list(run), float).T
-                blocks = np.array_split(values, 1 + (values.size - 1) // _CELLS_AT_A_TIME)
-                cells.append([row for block in blocks for row in rows_as_text(block)])
-            else:
-                cells += (_cells(column, empty) for column in run)
-        yield ("\n".join(map("\t".join, zip(*cells, strict=True))) + "\n").encode()
+        yield _lines([column[start : start + step] for _, column in pairs], empty)
 
 
 def write_table(columns: Columns, path: Target, empty: str = "NA") -> None:
