@@ -4,7 +4,6 @@ from itertools import chain
 from typing import Any
 
 from probewise.models.genes.results import on_lists
-from probewise.models.quality.controls import controls, strongest_genes
 from probewise.models.results import ContrastResults
 from probewise.models.study import Study
 from probewise.report.changed_genes import cluster_changed
@@ -18,7 +17,7 @@ given, made, params = snakemake.input, snakemake.output, snakemake.params
 with job(snakemake) as files:
     study, results = files.load(given.study, Study), files.load(given.results, ContrastResults)
     design, rule = params.design, (params.fdr, params.list_log2_fc)
-    strongest = strongest_genes(results.leading, controls(study))
+    strongest = results.strongest
     genes = cluster_changed(study, design.adjustment, strongest, on_lists(results.leading, *rule))
     figures = chain(
         contrast_figures.draw(study, results, strongest, design, *rule),

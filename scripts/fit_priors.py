@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from probewise.models.genes.representatives import study_genes
+from probewise.models.quality.controls import controls
 from probewise.models.results import Weights
 from probewise.stages.fitting import fitted_model, prepare_tests
 from probewise.stages.job import job
@@ -15,4 +16,4 @@ with job(snakemake) as files:
     study, probes = files.study()
     model = fitted_model(study, probes, params.design, files.load(given.weights, Weights))
     priors = prepare_tests(model, params.methods, params.options)
-    files.save(replace(priors, genes=study_genes(study)), made.priors)
+    files.save(replace(priors, controls=controls(study), genes=study_genes(study)), made.priors)

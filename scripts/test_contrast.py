@@ -3,7 +3,6 @@
 from typing import Any
 
 from probewise.formats.output.writing import write_table
-from probewise.models.quality.controls import controls
 from probewise.models.results import StudyPriors, Weights
 from probewise.models.variance.variance_function import VarianceFunction
 from probewise.stages.contrast import run_tests, without_probes
@@ -19,7 +18,7 @@ with job(snakemake) as files:
     weights, priors = files.load(given.weights, Weights), files.load(given.priors, StudyPriors)
     variance = files.load(given.variance, VarianceFunction)
     model = fitted_model(study, probes, params.design, weights, variance)
-    results = run_tests(model, priors, params.question, params.options, controls(study))
+    results = run_tests(model, priors, params.question, params.options)
     for name, outcome in results.tests.items():
         write_table(result_table(study, outcome.scores), made[name])
         if probes and outcome.probes:

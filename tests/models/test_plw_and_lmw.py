@@ -4,7 +4,11 @@ from numpy.testing import assert_allclose
 
 import probewise as pw
 from probewise.models.linear.least_squares import Hypothesis, contrast_direction, residual_space
-from probewise.models.lmw.full_covariance import JointCovariance, fit_generalised
+from probewise.models.lmw.full_covariance import (
+    JointCovariance,
+    generalised_effects,
+    generalised_residuals,
+)
 from support.studies import features, probes, two_groups
 
 
@@ -89,8 +93,10 @@ def test_a_feature_with_gaps_is_tested_on_the_combinations_that_avoid_them():
     between_arrays = mixing @ mixing.T + np.eye(8)
     transform = np.c_[space, contrast_direction(design, np.array([0.0, 1]))]
     joint = JointCovariance(transform, transform.T @ between_arrays @ transform, 0, True)
-    fit = fit_generalised(
-        y, joint, space.T @ between_arrays @ space, Hypothesis.of(design, np.array([0.0, 1]))
+    hypothesis, shares = Hypothesis.of(design, np.array([0.0, 1])), np.ones((3, 1))
+    fit = hypothesis.fit(
+        generalised_residuals(y, space, (space.T @ between_arrays @ space)[None], shares),
+        generalised_effects(y, [joint], shares, hypothesis),
     )
 
     # That is generalised least squares on the arrays that remain.

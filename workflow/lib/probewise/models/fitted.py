@@ -30,9 +30,15 @@ class FittedModel:
     """In a model of probes: the feature that each belongs to."""
     _fits: dict[bytes, LinearFit] = field(default_factory=dict, init=False, repr=False)
 
-    @cached_property
+    @property
     def residuals(self) -> LinearFit:
-        return next(iter(self._fits.values()), None) or fit_linear(self.linear)
+        if not self._fits:
+            self.recall(fit_linear(self.linear))
+        return next(iter(self._fits.values()))
+
+    def recall(self, residuals: LinearFit) -> None:
+        """Take the residuals from an earlier fit of this very model. No contrast changes them."""
+        self._fits[b""] = residuals
 
     @property
     def weights_estimated(self) -> bool:
@@ -53,6 +59,11 @@ class FittedModel:
         return self._with(np.ones(len(self.linear.design)))
 
     @property
+    def weightings(self) -> list["FittedModel"]:
+        """The model under the published, the guarded and equal weights."""
+        return [self, self.guarded, self.unweighted]
+
+    @property
     def between_arrays(self) -> "FittedModel":
         """The model without the scatter of replicate spots in its variances.
 
@@ -71,5 +82,6 @@ class FittedModel:
         """Return the weighted least-squares fit of a contrast. The tests share it."""
         key = bytes([contrast.ndim]) + contrast.tobytes()
         if key not in self._fits:
-            self._fits[key] = fit_linear(self.linear, contrast)
+            earlier = self.residuals if self._fits else None
+            self._fits[key] = fit_linear(self.linear, contrast, earlier)
         return self._fits[key]

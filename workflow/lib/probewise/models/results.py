@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field
 
-from probewise.core.arrays import Matrix, Vector
+from probewise.core.arrays import Index, Mask, Matrix, Vector
 from probewise.models.array_weights.guarded import GuardedWeights
 from probewise.models.array_weights.published import ArrayWeights
 from probewise.models.genes.representatives import Genes
+from probewise.models.linear.least_squares import LinearFit
 from probewise.models.methods.method import Outcome
 from probewise.models.scores import Scores
 
@@ -43,6 +44,9 @@ class StudyPriors:
     """What each test has prepared for all contrasts."""
     covariance: Matrix | None
     """Of the arrays' residuals, if a test has fitted one."""
+    residuals: list[LinearFit]
+    """Of each of the model's weightings."""
+    controls: Mask | None = None
     genes: Genes | None = None
 
 
@@ -58,6 +62,8 @@ class ContrastResults:
     unweighted: Scores
     agreement: Matrix
     """Rank correlations among the tests' statistics."""
+    strongest: Index
+    """The features by the leading test, without controls."""
     top_probes: list[Vector] = field(default_factory=list)
     """The probes' statistics for each of the leading test's strongest sets."""
     joint: bool = False

@@ -19,7 +19,7 @@ from probewise.models.genes.results import on_lists
 from probewise.models.methods import METHODS
 from probewise.models.methods.lead import needs_caution
 from probewise.models.methods.method import Outcome
-from probewise.models.quality.controls import controls, strongest_genes
+from probewise.models.quality.controls import controls
 from probewise.models.quality.overview import Quality
 from probewise.models.quality.unmodelled import Covariate, Unmodelled
 from probewise.models.results import ContrastResults, Weights
@@ -136,7 +136,7 @@ def summarize(found: Findings) -> Json:
 
 def _contrast(found: Findings, contrast: Contrast, results: ContrastResults) -> Json:
     fdr, lead = found.settings.tests.fdr, results.leading
-    top = [gene for gene in strongest_genes(lead, found.controls)[:5] if lead.fdr[gene] <= fdr]
+    top = [gene for gene in results.strongest[:5] if lead.fdr[gene] <= fdr]
     weighted, equal = results.weighted.fdr <= fdr, results.unweighted.fdr <= fdr
     return {
         "description": contrast.description,

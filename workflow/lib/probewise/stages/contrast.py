@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from probewise.core import notes
-from probewise.core.arrays import Index, Mask, Matrix, Vector
+from probewise.core.arrays import Index, Matrix, Vector
 from probewise.errors import InputError, counted
 from probewise.models.classical.moderated_t import moderated_t
 from probewise.models.fitted import FittedModel
@@ -35,13 +35,11 @@ class Question:
 
 
 def run_tests(
-    model: FittedModel,
-    priors: StudyPriors,
-    question: Question,
-    options: Options,
-    controls: Mask | None = None,
+    model: FittedModel, priors: StudyPriors, question: Question, options: Options
 ) -> ContrastResults:
     contrast = question.contrast
+    for own, residuals in zip(model.weightings, priors.residuals, strict=True):
+        own.recall(residuals)
     _note_untested(model, question)
     if contrast.ndim > 1:
         options = replace(options, min_log2_fc=0)
@@ -61,7 +59,7 @@ def run_tests(
         return replace(test.scores, se=None, df=None)
 
     weighted = tests["moderated_t"].scores if "moderated_t" in tests else moderated(model)
-    top_probes = _top_probes(model, tests, strongest_genes(tests[lead].scores, controls))
+    strongest = strongest_genes(tests[lead].scores, priors.controls)
     return ContrastResults(
         tests=tests,
         lead=lead,
@@ -70,7 +68,8 @@ def run_tests(
         weighted=weighted,
         unweighted=moderated(model.unweighted),
         agreement=_agreement(tests),
-        top_probes=top_probes,
+        strongest=strongest,
+        top_probes=_top_probes(model, tests, strongest),
         joint=contrast.ndim > 1,
     )
 

@@ -81,7 +81,11 @@ def _note_constant(model: FittedModel, noun: str) -> None:
 def prepare_tests(model: FittedModel, methods: list[str], options: Options) -> StudyPriors:
     shared = {name: METHODS[name].prepare(model, options) for name in methods}
     covariances = (METHODS[name].array_covariance(model, shared[name]) for name in methods)
-    return StudyPriors(shared, next((found for found in covariances if found is not None), None))
+    return StudyPriors(
+        by_method=shared,
+        covariance=next((found for found in covariances if found is not None), None),
+        residuals=[own.residuals for own in model.weightings],
+    )
 
 
 def _note_blind_spots(design: Matrix, samples: list[str]) -> None:

@@ -61,7 +61,7 @@ def save(content: Any, path: Target, identity: Identity | None = None) -> None:
 def _is_constant(value: Any) -> bool:
     """As the degrees of freedom of complete features are."""
     is_vector = value.dtype == np.float64 and value.ndim == 1 and len(value) > 1
-    return bool(is_vector and (value == value[0]).all())
+    return bool(is_vector and np.array_equal(value[1:], value[:-1], equal_nan=np.isnan(value[0])))
 
 
 def identity_of(path: Target) -> Identity | None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from probewise.core import parallel
 from probewise.core.arrays import Matrix, Vector, ratio, row_sums
-from probewise.models.linear.least_squares import Hypothesis, LinearModel, residual_space
+from probewise.models.linear.least_squares import Hypothesis, LinearFit, LinearModel, residual_space
 from probewise.models.scores import Scores, score
 from probewise.models.variance.variance_function import VarianceFunction
 
@@ -28,11 +28,15 @@ def z_test(
     """Test a contrast, taking sigma^2 as known. Without `intensity`, X is the fitted value."""
     hypothesis, count = Hypothesis.of(model.design, contrast), len(model.values)
     effects, assumed, seen = np.empty((3, count)), np.empty(count), _share_in_residuals(model)
+    # Arrays with one row of the design share their fitted values.
+    _, distinct, alike = np.unique(model.design, axis=0, return_index=True, return_inverse=True)
 
     def test_block(rows: slice) -> None:
         values, projection = model.project(rows)
-        x = projection.fitted(values) if intensity is None else intensity[rows]
-        known = variance.at(x) / seen
+        if intensity is None:
+            known = (variance.at(projection.fitted(values)[:, distinct]) / seen).take(alike, axis=1)
+        else:
+            known = variance.at(intensity[rows]) / seen
         effects[:, rows] = np.broadcast_arrays(
             *hypothesis.estimate(values, projection, np.sqrt(known))
         )
@@ -41,9 +45,8 @@ def z_test(
 
     parallel.each(test_block, model.blocks(hypothesis.rank))
     ones = np.ones(count)
-    return ZTestResult(
-        score(hypothesis.fit(ones, ones, effects), ones, np.inf * ones, threshold), assumed
-    )
+    fit = hypothesis.fit(LinearFit.of_residuals(ones, ones), effects)
+    return ZTestResult(score(fit, ones, np.inf * ones, threshold), assumed)
 
 
 def _share_in_residuals(model: LinearModel) -> float:

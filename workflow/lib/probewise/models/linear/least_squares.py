@@ -1,6 +1,6 @@
 """Weighted least squares for every feature at once, with missing values and spot weights."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -143,6 +143,12 @@ class LinearFit:
     mean_square: Vector | None = None
     """For an F-test: their sum of squares over `rank`."""
 
+    @classmethod
+    def of_residuals(cls, squares: Vector, df: Vector) -> "LinearFit":
+        """Return a fit without a contrast."""
+        unknown = np.full(len(df), np.nan)
+        return cls(np.where(df > 0, squares, 0.0), df, estimate=unknown, unit_variance=unknown)
+
     @property
     def variance(self) -> Vector:
         return ratio(self.sum_of_squares, self.df)
@@ -200,11 +206,10 @@ class Hypothesis:
         covariance = projection.spread(scaled).transpose(1, 0, 2) @ scaled.transpose(1, 2, 0)
         return self.summarize(estimates, covariance)
 
-    def fit(self, squares: Vector, df: Vector, effects: Matrix) -> LinearFit:
+    def fit(self, residuals: LinearFit, effects: Matrix) -> LinearFit:
         """Join the residuals with the three rows that `summarize` gives."""
-        return LinearFit(
-            sum_of_squares=np.where(df > 0, squares, 0.0),
-            df=df,
+        return replace(
+            residuals,
             estimate=effects[0],
             unit_variance=effects[1],
             rank=None if self.parts is None else len(self.parts),
@@ -212,30 +217,29 @@ class Hypothesis:
         )
 
 
-def fit_linear(model: LinearModel, contrast: Matrix | None = None) -> LinearFit:
-    """Fit every feature, and estimate the contrast from each feature's own covariance."""
+def fit_linear(
+    model: LinearModel, contrast: Matrix | None = None, residuals: LinearFit | None = None
+) -> LinearFit:
+    """Fit every feature, and estimate the contrast from each feature's own covariance.
+
+    The `residuals` of an earlier fit of this model are not computed again.
+    """
     hypothesis = None if contrast is None else Hypothesis.of(model.design, contrast)
-    squares, df = np.empty((2, len(model.values)))
-    effects = np.full((3, len(model.values)), np.nan)
+    (squares, df), effects = np.empty((2, len(model.values))), np.empty((3, len(model.values)))
 
     def fit_block(rows: slice) -> None:
         values, projection = model.project(rows)
-        squares[rows] = projection.sum_of_squares(values - projection.fitted(values))
-        df[rows] = projection.df
+        if not residuals:
+            squares[rows] = projection.sum_of_squares(values - projection.fitted(values))
+            df[rows] = projection.df
         if hypothesis:
             effects[:, rows] = np.broadcast_arrays(*hypothesis.estimate(values, projection))
 
     rank = hypothesis.rank if hypothesis else 1
     is_shared = rank == 1 or (model.spot_weights is None and model.complete().all())
     parallel.each(fit_block, model.blocks(1 if is_shared else rank))
-    if model.within:
+    if model.within and not residuals:
         squares += model.within.squares @ model.array_weights
         df += model.within.df
-    if hypothesis:
-        return hypothesis.fit(squares, df, effects)
-    return LinearFit(
-        sum_of_squares=np.where(df > 0, squares, 0.0),
-        df=df,
-        estimate=effects[0],
-        unit_variance=effects[1],
-    )
+    residuals = residuals or LinearFit.of_residuals(squares, df)
+    return hypothesis.fit(residuals, effects) if hypothesis else residuals

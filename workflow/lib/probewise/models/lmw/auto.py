@@ -14,7 +14,7 @@ from probewise.models.constants import BROAD, KEPT_SHARE, KEPT_SHARE_OF_PROBES, 
 from probewise.models.fitted import FittedModel
 from probewise.models.lmw.evidence import Case, Fits
 from probewise.models.lmw.fit import LmwFit, under_weights
-from probewise.models.scores import called
+from probewise.models.scores import NOMINAL
 
 
 def guarded_alone(guarded: LmwFit, because: str, case: Case = None) -> Fits:
@@ -51,7 +51,7 @@ def choose(model: FittedModel, contrast: Matrix, guarded: LmwFit, mixed: LmwFit)
 
 
 def _calls(test: LmwFit) -> int:
-    return int(called(test.scores().p_value).sum())
+    return int((test.scores().fdr <= NOMINAL).sum())
 
 
 def _enough(calls: int, of_probes: bool) -> float:

@@ -8,7 +8,7 @@ from probewise.core.arrays import Mask, Matrix, Vector, row_dots
 from probewise.errors import InputError
 from probewise.models.constants import FEATURES_PER_ARRAY, MOST_ARRAYS
 from probewise.models.fitted import FittedModel
-from probewise.models.linear.least_squares import LinearModel, residual_space
+from probewise.models.linear.least_squares import LinearFit, LinearModel, residual_space
 from probewise.models.lmw import auto
 from probewise.models.lmw.evidence import Case, Fits
 from probewise.models.lmw.fit import under_full, under_mixture, under_weights
@@ -42,6 +42,8 @@ class Priors:
     """Under the full covariance, the array weights or, for the rest, the guarded weights."""
     informative: Mask
     """The complete, varying features."""
+    residuals: LinearFit
+    """Under the array weights or the guarded weights."""
     classes: Classes | None = None
     obstacle: str = ""
     """Why `auto` has no mixture to offer."""
@@ -58,7 +60,7 @@ def fit_priors(model: FittedModel, knots: Vector, covariance: str, robust: bool 
         prior = None if obstacle else _full_prior(model, informative, knots, robust)
         if prior is None:
             raise _refusal(covariance, obstacle or _SINGULAR)
-        return Priors(covariance=covariance, prior=prior, informative=informative)
+        return Priors(covariance=covariance, prior=prior, informative=informative, residuals=fit)
 
     squares, df = fit.sum_of_squares[varying], fit.df[varying]
     prior = fit_prior(squares, df, intensity[varying], knots)
@@ -66,9 +68,8 @@ def fit_priors(model: FittedModel, knots: Vector, covariance: str, robust: bool 
         prior = robust_about_curve(prior, squares, df, intensity[varying])
     classes = None
     if covariance in ("auto", "mixture") and not obstacle:
-        classes = fit_classes(
-            linear, informative, _log_variance(model, prior), intensity, knots, robust
-        )
+        log_variance = np.log(posterior_variance(fit, prior.variance(intensity), prior.df))
+        classes = fit_classes(linear, informative, log_variance, intensity, knots, robust)
         obstacle = "" if classes else _SINGULAR
     if covariance == "mixture" and obstacle:
         raise _refusal(covariance, obstacle)
@@ -76,6 +77,7 @@ def fit_priors(model: FittedModel, knots: Vector, covariance: str, robust: bool 
         covariance=covariance,
         prior=prior,
         informative=informative,
+        residuals=fit,
         classes=classes,
         obstacle=obstacle,
     )
@@ -84,6 +86,7 @@ def fit_priors(model: FittedModel, knots: Vector, covariance: str, robust: bool 
 def lmw(model: FittedModel, contrast: Matrix, priors: Priors) -> Fits:
     """Fit one contrast, and say why under that covariance."""
     covariance, model = priors.covariance, _weighed(model, priors.covariance)
+    model.recall(priors.residuals)
     if covariance == "full":
         test = under_full(model, contrast, priors.prior, priors.informative)
         reason = (
@@ -101,7 +104,7 @@ def lmw(model: FittedModel, contrast: Matrix, priors: Priors) -> Fits:
     if contrast.ndim > 1:
         case: Case = "f_test" if covariance == "auto" else None
         return auto.guarded_alone(guarded, "the mixture has no F form", case)
-    mixed = under_mixture(model, contrast, priors.classes, _log_variance(model, priors.prior))
+    mixed = under_mixture(model, contrast, priors.classes)
     if covariance == "mixture":
         return Fits(estimate=mixed, evidence=mixed, reason=_ASKED[covariance])
     return auto.choose(model, contrast, guarded, mixed)
@@ -110,10 +113,6 @@ def lmw(model: FittedModel, contrast: Matrix, priors: Priors) -> Fits:
 def _weighed(model: FittedModel, covariance: str) -> FittedModel:
     model = model.between_arrays
     return model if covariance in ("full", "array_weights") else model.guarded
-
-
-def _log_variance(model: FittedModel, prior: Prior) -> Vector:
-    return np.log(posterior_variance(model.residuals, prior.variance(model.intensity), prior.df))
 
 
 def _obstacle(model: LinearModel, informative: Mask, varying: int, covariance: str) -> str:
@@ -141,7 +140,9 @@ def _refusal(covariance: str, obstacle: str) -> InputError:
 
 def _full_prior(model: FittedModel, informative: Mask, knots: Vector, robust: bool) -> Prior | None:
     linear, intensity = model.linear, model.intensity[informative]
-    residuals = transformed(linear.values, informative, residual_space(linear.design))
+    residuals = transformed(
+        linear.values, np.flatnonzero(informative), residual_space(linear.design)
+    )
     prior = fit_prior_and_covariance(residuals, intensity, knots)
     if not (prior and robust):
         return prior

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from probewise.core.arrays import Mask, Matrix, Vector, row_dots
+from probewise.core.arrays import Mask, Matrix, Vector
 from probewise.models.fitted import FittedModel
 from probewise.models.linear.least_squares import (
     Hypothesis,
@@ -16,12 +16,13 @@ from probewise.models.linear.least_squares import (
 )
 from probewise.models.lmw.full_covariance import (
     JointCovariance,
-    fit_generalised,
     fit_joint_covariance,
+    generalised_effects,
+    generalised_residuals,
     transformed,
 )
 from probewise.models.lmw.mixture import chance_of_breadth, fit_null
-from probewise.models.lmw.variance_classes import Classes, class_shares
+from probewise.models.lmw.variance_classes import Classes
 from probewise.models.scores import Scores, posterior_variance, score
 from probewise.models.variance.prior import Prior
 from probewise.models.variance.robust import feature_df, tail_df
@@ -108,12 +109,16 @@ def under_full(model: FittedModel, contrast: Matrix, prior: Prior, informative: 
     linear, variance = model.linear, prior.variance(model.intensity)
     assert prior.covariance is not None
     hypothesis = Hypothesis.of(linear.design, contrast)
-    transform = np.c_[residual_space(linear.design), hypothesis.directions]
-    z = transformed(linear.values, informative, transform)
+    space = residual_space(linear.design)
+    transform = np.c_[space, hypothesis.directions]
+    z = transformed(linear.values, np.flatnonzero(informative), transform)
     joint = fit_joint_covariance(z, transform, prior.covariance, variance[informative], prior.df)
-    values = observed(linear.values, linear.spot_weights)
-    fit = fit_generalised(values, joint, prior.covariance, hypothesis)
-    choice, shares = _choice("full", joint, linear), np.ones((len(values), 1))
+    values, shares = observed(linear.values, linear.spot_weights), np.ones((len(variance), 1))
+    fit = hypothesis.fit(
+        generalised_residuals(values, space, prior.covariance[None], shares),
+        generalised_effects(values, [joint], shares, hypothesis),
+    )
+    choice = _choice("full", joint, linear)
     if fit.rank:
         choice = replace(choice, contrast_weights=None)
     return LmwFit(
@@ -127,25 +132,16 @@ def under_full(model: FittedModel, contrast: Matrix, prior: Prior, informative: 
     )
 
 
-def under_mixture(
-    model: FittedModel, contrast: Vector, classes: Classes, log_variance: Vector
-) -> LmwFit:
+def under_mixture(model: FittedModel, contrast: Vector, classes: Classes) -> LmwFit:
     """Test under each class's full covariance, and blend the results by the features' shares."""
     linear, prior, sample = model.linear, classes.prior, classes.sample
-    variance, shares = prior.variance(model.intensity), class_shares(log_variance, classes.centres)
+    variance, shares = prior.variance(model.intensity), classes.shares
     hypothesis, space = Hypothesis.of(linear.design, contrast), residual_space(linear.design)
     length, d = np.linalg.norm(hypothesis.directions), space.shape[1]
     transform = np.c_[space, hypothesis.directions]
 
-    x, z = np.split(linear.values[sample] @ transform, [d], axis=1)
-    squares = [row_dots(x @ np.linalg.inv(covariance), x) for covariance in classes.covariances]
-    unknown = np.full(len(x), np.nan)
-    seen = LinearFit(
-        sum_of_squares=row_dots(shares[sample], np.transpose(squares)),
-        df=np.full(len(x), d),
-        estimate=unknown,
-        unit_variance=unknown,
-    )
+    x, z = np.split(transformed(linear.values, sample, transform), [d], axis=1)
+    seen = LinearFit.of_residuals(classes.residuals.sum_of_squares[sample], np.full(len(x), d))
     s2 = posterior_variance(seen, variance[sample], feature_df(prior, seen, variance[sample]))
     # False calls come from the most variable features, which real arrays have more of than the
     # prior expects. A robust prior allows for them already.
@@ -163,18 +159,8 @@ def under_mixture(
         )
         for own in matrices
     ]
-    values, blend = observed(linear.values, linear.spot_weights), np.zeros((4, len(variance)))
-    for share, joint, covariance in zip(shares.T, joints, classes.covariances, strict=True):
-        own = fit_generalised(values, joint, covariance, hypothesis, np.flatnonzero(share))
-        blend[:, share > 0] += share[share > 0] * [
-            own.sum_of_squares,
-            own.df,
-            own.estimate,
-            own.unit_variance,
-        ]
-    fit = LinearFit(
-        sum_of_squares=blend[0], df=np.rint(blend[1]), estimate=blend[2], unit_variance=blend[3]
-    )
+    values = observed(linear.values, linear.spot_weights)
+    fit = hypothesis.fit(classes.residuals, generalised_effects(values, joints, shares, hypothesis))
     breadth = chance_of_breadth(np.array(matrices), transform.T @ linear.covariance() @ transform)
     choice = replace(_choice("mixture", joints[len(joints) // 2], linear), breadth=breadth)
     df_share = 1 / (shares @ (1 / null.df_share))

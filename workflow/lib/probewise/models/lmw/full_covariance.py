@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from probewise.core import parallel
-from probewise.core.arrays import Index, Mask, Matrix, Vector, row_dots
+from probewise.core.arrays import Index, Matrix, Vector, row_dots
 from probewise.models.linear.gaps import Gaps
 from probewise.models.linear.inverses import invert_each
 from probewise.models.linear.least_squares import Hypothesis, LinearFit
@@ -46,9 +46,8 @@ class JointCovariance:
         return float(own / residual)
 
 
-def transformed(values: Matrix, used: Mask, transform: Matrix) -> Matrix:
-    """Return `values[used] @ transform` without a copy of the values."""
-    rows = np.flatnonzero(used)
+def transformed(values: Matrix, rows: Index, transform: Matrix) -> Matrix:
+    """Return `values[rows] @ transform` without a copy of the values."""
     result = np.empty((len(rows), transform.shape[1]))
     parallel.each(
         lambda block: np.matmul(values[rows[block]], transform, out=result[block]),
@@ -104,36 +103,46 @@ def precision(transform: Matrix, covariance: Matrix) -> Matrix:
     return transform @ np.linalg.solve(covariance, transform.T)
 
 
-def fit_generalised(
-    values: Matrix,
-    joint: JointCovariance,
-    residual_covariance: Matrix,
-    hypothesis: Hypothesis,
-    rows: Index | None = None,
+def generalised_residuals(
+    values: Matrix, space: Matrix, covariances: Matrix, shares: Matrix
 ) -> LinearFit:
-    """Estimate the contrast under Sigma_z (eq. 4), with Q from step 1's Sigma_A, for some rows."""
-    count = len(values if rows is None else rows)
-    space = joint.transform[:, : -joint.contrasts]
-    whiten = space @ spectral(lambda roots: roots**-0.5, residual_covariance)
-    residual_form = precision(space, residual_covariance)
-    joint_form = precision(joint.transform, joint.covariance)
-    loadings, full_information = joint.loadings()
-    (squares, df), effects = np.empty((2, count)), np.empty((3, count))
+    """Return Q = x' Sigma_A^-1 x, blended over the classes by each feature's shares in them."""
+    whitenings = [space @ spectral(lambda roots: roots**-0.5, own) for own in covariances]
+    forms, (squares, df) = [own @ own.T for own in whitenings], np.zeros((2, len(values)))
 
-    def fit_block(block: slice) -> None:
-        part = values[block if rows is None else rows[block]]
-        missing = np.isnan(part)
-        residual_gaps, joint_gaps = Gaps.of(residual_form, missing), Gaps.of(joint_form, missing)
-        whitened = residual_gaps.fill(part) @ whiten
-        squares[block] = row_dots(whitened, whitened)
-        df[block] = space.shape[1] - residual_gaps.lost
-        information = full_information - joint_gaps.joint_loss(loadings)
-        scale = np.full(len(information), 100 * np.diag(full_information).mean())
-        covariance, rank, _ = invert_each(information, scale)
-        covariance[rank < joint.contrasts] = np.nan
-        estimates = np.einsum("...k,...kl->...l", joint_gaps.fill(part) @ loadings, covariance)
-        effects[:, block] = np.broadcast_arrays(*hypothesis.summarize(estimates, covariance))
+    def fit_block(rows: slice) -> None:
+        block = values[rows]
+        for share, whiten, form in zip(shares[rows].T, whitenings, forms, strict=True):
+            own = slice(None) if share.all() else np.flatnonzero(share)
+            gaps = Gaps.of(form, np.isnan(part := block[own]))
+            whitened = gaps.fill(part) @ whiten
+            squares[rows][own] += share[own] * row_dots(whitened, whitened)
+            df[rows][own] += share[own] * (space.shape[1] - gaps.lost)
+
+    parallel.each(fit_block, parallel.blocks(*values.shape))
+    return LinearFit.of_residuals(squares, np.rint(df))
+
+
+def generalised_effects(
+    values: Matrix, joints: list[JointCovariance], shares: Matrix, hypothesis: Hypothesis
+) -> Matrix:
+    """Estimate the contrast under each class's Sigma_z (eq. 4), and blend likewise."""
+    classes = [(precision(own.transform, own.covariance), *own.loadings()) for own in joints]
+    effects = np.zeros((3, len(values)))
+
+    def fit_block(rows: slice) -> None:
+        missing = np.isnan(block := values[rows])
+        for share, (form, loadings, full_information) in zip(shares[rows].T, classes, strict=True):
+            gaps = Gaps.of(form, missing)
+            information = full_information - gaps.joint_loss(loadings)
+            scale = np.full(len(information), 100 * np.diag(full_information).mean())
+            covariance, rank, _ = invert_each(information, scale)
+            covariance[rank < hypothesis.rank] = np.nan
+            estimates = np.einsum("...k,...kl->...l", gaps.fill(block) @ loadings, covariance)
+            own = np.broadcast_arrays(*hypothesis.summarize(estimates, covariance))
+            effects[:, rows] += np.where(share > 0, share * own, 0)
 
     # Each feature with gaps has a covariance of its own among the contrasts.
-    parallel.each(fit_block, parallel.blocks(count, max(values.shape[1], joint.contrasts**2 // 4)))
-    return hypothesis.fit(squares, df, effects)
+    width = max(values.shape[1], hypothesis.rank**2 // 4)
+    parallel.each(fit_block, parallel.blocks(len(values), width))
+    return effects

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from probewise.core import parallel
-from probewise.core.arrays import Matrix, Vector
+from probewise.core.arrays import Matrix, Vector, row_dots, row_sums
 from probewise.core.deferred import special
 from probewise.models.constants import (
     LEAST_CENTRED_VARIANCE,
@@ -65,6 +65,16 @@ def _components(z: Vector, s2: Vector) -> tuple[Matrix, Matrix]:
     return means[:, None], sds[:, None] ** 2
 
 
+def _moments(factors: Matrix, x: Matrix, rest: Matrix) -> tuple[Vector, Matrix]:
+    """Return the sums, and the sums of products, of each class's factor times x, and the rest."""
+    present = factors.any(axis=1)
+    terms = np.vstack([*(factor * x.T for factor in factors[present]), rest])
+    used = np.r_[present.repeat(x.shape[1]), np.ones(len(rest), bool)]
+    sums, products = np.zeros(len(used)), np.zeros((len(used), len(used)))
+    sums[used], products[np.ix_(used, used)] = row_sums(terms), terms @ terms.T
+    return sums, products
+
+
 def fit_null(
     z: Vector, x: Matrix, s2: Vector, h: Matrix, df: float, most_df: float = np.inf
 ) -> Null:
@@ -75,15 +85,19 @@ def fit_null(
     (count, classes), df = h.shape, min(df, 2e4)
     lightest = 1 / np.clip(most_df, LEAST_DF_SHARE * df, df)
     mu, sigma2 = _components(z, s2)
-    x, others = (h[:, :, None] * x[:, None, :]).reshape(count, -1), len(mu) - 1
-    cuts = np.cumsum([x.shape[1], classes, classes])
+    # In the order of the classes, a block of features has no share in most of them.
+    order = np.argsort(h @ np.arange(classes), kind="stable")
+    z, x, s2, h = z[order], x[order], s2[order], h[order]
+    cuts, others = np.cumsum([classes * x.shape[1], classes, classes]), len(mu) - 1
+    blocks = parallel.blocks(count, max(4 * len(mu), x.shape[1]))
 
     def evaluate(point: Vector) -> tuple[float, Vector, Matrix]:
         """Return the mean log-likelihood, its gradient, and the mean square of the scores."""
         b, log_u, tail, pi = np.split(point, cuts)
 
         def block_terms(rows: slice) -> tuple[float, Vector, Matrix]:
-            u, n, r = np.exp(log_u), 1 / (h[rows] @ tail), z[rows] - x[rows] @ b - mu
+            u, n = np.exp(log_u), 1 / (h[rows] @ tail)
+            r = z[rows] - row_dots(h[rows], x[rows] @ b.reshape(classes, -1).T) - mu
             precision = 1 / (s2[rows] * (h[rows] @ u) + sigma2)
             q = r * r * precision / n
             log1p = np.log1p(q)
@@ -97,15 +111,13 @@ def fit_null(
             by_u = by_variance * s2[rows] / 2
             by_n = pi @ (weight * q) * (n + 1) / n - pi @ (by_pi * log1p) - 1 / n
             by_tail = -(by_n + special.digamma((n + 1) / 2) - special.digamma(n / 2)) * n * n / 2
-            scores = np.vstack(
-                [by_b * x[rows].T, by_u * (h[rows] * u).T, by_tail * h[rows].T, by_pi]
-            )
+            rest = np.vstack([by_u * (h[rows] * u).T, by_tail * h[rows].T, by_pi])
             log_likelihood = (
                 np.log(total / np.sqrt(n)) + special.gammaln((n + 1) / 2) - special.gammaln(n / 2)
             )
-            return log_likelihood.sum(), scores.sum(axis=1), scores @ scores.T
+            return log_likelihood.sum(), *_moments(by_b * h[rows].T, x[rows], rest)
 
-        sums = parallel.total(block_terms, parallel.blocks(count, 4 * len(mu)))
+        sums = parallel.total(block_terms, blocks)
         log_likelihood, gradient, information = (term / count for term in sums)
         # The bonus, and a term that makes pi sum to 1 at the maximum.
         log_likelihood += NULL_BONUS * np.log(pi[0]) - (1 + NULL_BONUS) * pi.sum()
@@ -127,8 +139,10 @@ def fit_null(
 
     # Damping the large contrasts gives a start for b that regulation does not sway.
     root = 1 / np.sqrt(s2 + z * z / 4)
-    damped = x * root[:, None]
-    b = np.linalg.lstsq(damped.T @ damped, (z * root) @ damped, rcond=1e-10)[0]
+    _, products = parallel.total(
+        lambda rows: _moments(root[rows] * h[rows].T, x[rows], (root * z)[None, rows]), blocks
+    )
+    b = np.linalg.lstsq(products[:-1, :-1], products[:-1, -1], rcond=1e-10)[0]
     start = np.r_[b, np.zeros(classes), [lightest] * classes, 0.85, [0.15 / others] * others]
     optimum = maximise_within(evaluate, start, limits, "The mixture")
     b, log_u, tail, _ = np.split(optimum.point, cuts)

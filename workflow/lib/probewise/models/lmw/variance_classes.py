@@ -12,7 +12,8 @@ import numpy as np
 from probewise.core import parallel
 from probewise.core.arrays import Index, Mask, Matrix, Vector, row_dots, spread_along
 from probewise.models.constants import CLASS_CENTRES
-from probewise.models.linear.least_squares import LinearModel, residual_space
+from probewise.models.linear.least_squares import LinearFit, LinearModel, observed, residual_space
+from probewise.models.lmw.full_covariance import generalised_residuals
 from probewise.models.variance.prior import SINGULAR, Prior, fit_prior
 from probewise.models.variance.robust import robust_about_curve
 
@@ -23,12 +24,15 @@ _SWEEPS = 15
 class Classes:
     """Classes of features by their variance, each with its covariance between arrays."""
 
-    centres: Vector
+    shares: Matrix
+    """Features x classes."""
     covariances: Matrix
     """Classes x d x d: Sigma_A of each."""
     prior: Prior
     sample: Index
     """The complete features that they were fitted to."""
+    residuals: LinearFit
+    """Of all features, under these covariances."""
 
 
 def class_shares(position: Vector, centres: Vector) -> Matrix:
@@ -75,18 +79,17 @@ def fit_classes(
     # Where features share one variance exactly, the centres coincide and some classes stay empty.
     centres += 1e-6 * np.arange(len(centres))
     centres = centres[class_shares(log_variance[sample], centres).any(axis=0)]
-    shares = class_shares(log_variance[sample], centres).T
-    fitted = [_precision(x, share) for share in shares]
-    if any(precision is None for precision in fitted):
+    shares = class_shares(log_variance, centres)
+    precisions = [_precision(x, share) for share in shares[sample].T]
+    if any(precision is None for precision in precisions):
         return None
-    precisions = np.array(fitted)
-    squares = np.sum(
-        [h * row_dots(x @ p, x) for h, p in zip(shares, precisions, strict=True)], axis=0
-    )
-    df = np.full(len(x), float(d))
+    covariances = np.linalg.inv(np.array(precisions))
+    values = observed(model.values, model.spot_weights)
+    residuals = generalised_residuals(values, space, covariances, shares)
+    squares, df = residuals.sum_of_squares[sample], residuals.df[sample]
     prior = fit_prior(squares, df, intensity[sample], knots)
     if robust:
         prior = robust_about_curve(prior, squares, df, intensity[sample])
     return Classes(
-        centres=centres, covariances=np.linalg.inv(precisions), prior=prior, sample=sample
+        shares=shares, covariances=covariances, prior=prior, sample=sample, residuals=residuals
     )

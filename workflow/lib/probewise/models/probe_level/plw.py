@@ -89,9 +89,7 @@ def null_spread(
     mean_square = np.where(usable, mean_square, 0)
     by_size = size_factor(mean_square, np.bincount(sets, ~np.isnan(probes.fit.estimate)))
     d = np.where(usable, np.maximum(np.floor(group_medians(probes.fit.df, sets)), 1), 0)
-    fit = LinearFit(
-        sum_of_squares=d * mean_square / by_size, df=d, estimate=by_size, unit_variance=by_size
-    )
+    fit = LinearFit.of_residuals(d * mean_square / by_size, d)
     level = np.zeros(len(d)) if intensity is None else np.nan_to_num(group_medians(intensity, sets))
     prior = fit_prior(
         fit.sum_of_squares[usable],
