@@ -94,16 +94,26 @@ def _best_within(gradient: Vector, information: Matrix, low: Vector, high: Vecto
     curvature = information / np.outer(scale, scale) + 1e-9 * np.eye(len(scale))
     gradient, low, high = gradient / scale, low * scale, high * scale
     step, free = np.zeros(len(scale)), np.where(gradient > 0, high, -low) > 1e-12
+    # Most coordinates have no limits. They follow the others, and so are solved for only once.
+    loose = np.isinf(low) & np.isinf(high)
+    solved = np.linalg.solve(
+        curvature[np.ix_(loose, loose)], np.c_[gradient[loose], curvature[np.ix_(loose, ~loose)]]
+    )
+    alone, induced, coupling = solved[:, 0], solved[:, 1:], curvature[:, loose]
+    gradient = gradient - coupling @ alone
+    curvature[:, ~loose] -= coupling @ induced
+    free &= ~loose
     while free.any():
         move = np.zeros(len(scale))
         move[free] = np.linalg.solve(
-            curvature[np.ix_(free, free)], (gradient - curvature @ step)[free]
+            curvature[np.ix_(free, free)], gradient[free] - curvature[free] @ step
         )
         room = ratio(np.where(move > 0, high - step, step - low), np.abs(move), np.inf)
         step += np.clip(room.min(), 0, 1) * move
         if room.min() >= 1:
             break
         free[room.argmin()] = False
+    step[loose] = alone - induced @ step[~loose]
     return step / scale
 
 

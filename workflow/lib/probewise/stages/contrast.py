@@ -12,6 +12,7 @@ from probewise.models.fitted import FittedModel
 from probewise.models.methods import METHODS
 from probewise.models.methods.lead import leading_test, trust
 from probewise.models.methods.method import Options, Outcome
+from probewise.models.methods.moderated_t import trend_of
 from probewise.models.methods.verdicts import FAILED
 from probewise.models.quality.controls import strongest_genes
 from probewise.models.quality.one_way import one_way
@@ -52,7 +53,7 @@ def run_tests(
     if contrast.ndim == 1 and not question.on_known:
         _note_one_way(tests[lead].scores, question.name)
 
-    trend = model.intensity if options.trend and model.has_intensity else None
+    trend = trend_of(model, options)
 
     def moderated(own: FittedModel) -> Scores:
         test = moderated_t(own.estimate(contrast), trend, options.robust, options.min_log2_fc)

@@ -77,14 +77,23 @@ def robust_prior(fit: LinearFit, intensity: Vector | None) -> Prior:
     return made_robust(trend, logs - np.log(trend.variance(x)), df.max())
 
 
-def moderated_t(
-    fit: LinearFit, intensity: Vector | None, robust: bool = False, threshold: float = 0
-) -> ModeratedTResult:
-    """Test a fitted contrast. Without `intensity`, all features share one prior variance."""
-    prior = (robust_prior if robust else moment_prior)(fit, intensity)
+def moderated_prior(fit: LinearFit, intensity: Vector | None, robust: bool) -> Prior:
+    """Without `intensity`, all features share one prior variance."""
+    return (robust_prior if robust else moment_prior)(fit, intensity)
+
+
+def moderated_scores(
+    fit: LinearFit, intensity: Vector | None, prior: Prior, threshold: float
+) -> Scores:
     expected = prior.variance(np.zeros(len(fit.df)) if intensity is None else intensity)
     prior_df = feature_df(prior, fit, expected)
     df = prior_df + fit.df if fit.rank else np.minimum(prior_df + fit.df, fit.df.sum())
-    return ModeratedTResult(
-        score(fit, posterior_variance(fit, expected, prior_df), df, threshold), prior
-    )
+    return score(fit, posterior_variance(fit, expected, prior_df), df, threshold)
+
+
+def moderated_t(
+    fit: LinearFit, intensity: Vector | None, robust: bool = False, threshold: float = 0
+) -> ModeratedTResult:
+    """Fit the prior, and test a fitted contrast."""
+    prior = moderated_prior(fit, intensity, robust)
+    return ModeratedTResult(moderated_scores(fit, intensity, prior, threshold), prior)

@@ -9,7 +9,7 @@ where it keeps some of the calls.
 import numpy as np
 
 from probewise.core.arrays import Matrix
-from probewise.models.classical.moderated_t import moment_prior, robust_prior
+from probewise.models.classical.moderated_t import moderated_prior
 from probewise.models.constants import BROAD, KEPT_SHARE, KEPT_SHARE_OF_PROBES, LEAST_WIDENING
 from probewise.models.fitted import FittedModel
 from probewise.models.lmw.evidence import Case, Fits
@@ -77,5 +77,5 @@ def _widens(guarded: LmwFit, equal: LmwFit) -> bool:
 def _unweighted(model: FittedModel, contrast: Matrix, like: LmwFit) -> LmwFit:
     """Return limma's moderated t."""
     equal, trend = model.unweighted, model.intensity if len(like.prior.knots) else None
-    prior = (robust_prior if like.prior.robust else moment_prior)(equal.estimate(contrast), trend)
+    prior = moderated_prior(equal.estimate(contrast), trend, like.prior.robust)
     return under_weights(equal, contrast, prior, "equal_weights")

@@ -87,7 +87,7 @@ def fit_null(
     mu, sigma2 = _components(z, s2)
     # In the order of the classes, a block of features has no share in most of them.
     order = np.argsort(h @ np.arange(classes), kind="stable")
-    z, x, s2, h = z[order], x[order], s2[order], h[order]
+    z, x, s2, h = z[order], np.asfortranarray(x[order]), s2[order], h[order]
     cuts, others = np.cumsum([classes * x.shape[1], classes, classes]), len(mu) - 1
     blocks = parallel.blocks(count, max(4 * len(mu), x.shape[1]))
 

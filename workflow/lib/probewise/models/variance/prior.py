@@ -21,7 +21,7 @@ from probewise.core.deferred import special
 from probewise.errors import InputError
 from probewise.models.constants import KNOT_MARGIN
 from probewise.models.optimise import covariance_step, maximise, spectral, whitening
-from probewise.models.variance.spline import natural_basis, quantile_knots
+from probewise.models.variance.spline import natural_basis, natural_splines, quantile_knots
 
 _GRID = 4096
 _LARGEST_DF = 2e4
@@ -51,11 +51,11 @@ class Prior:
 
     def variance(self, intensity: Vector) -> Vector:
         """Return nu at each intensity; where that is unknown, at the middle knot."""
-        if len(self.knots) == 0:
+        if len(self.knots) < 2:
             return np.full(len(intensity), np.exp(self.log_variance[0]))
         known = np.nan_to_num(intensity, nan=self.knots[len(self.knots) // 2])
         grid = spanning(known, 4 * _GRID)
-        curve = natural_basis(grid, self.knots) @ self.log_variance
+        curve = natural_splines(grid, self.knots, self.log_variance[:, None])[:, 0]
         middle = np.median(self.log_variance)
         curve = np.clip(curve, middle - _REACH, middle + _REACH)
         return np.exp(Bins.of(known, grid).at_points(curve))

@@ -12,12 +12,14 @@ def natural_basis(x: Vector, knots: Vector) -> Matrix:
     Column k is the spline that is 1 at knot k and 0 at the others, so coefficients are the curve's
     values at the knots and the columns sum to 1. Fewer than two knots give a constant.
     """
-    count = len(knots)
-    if count < 2:
-        return np.ones((len(x), 1))
-    gaps, values = np.diff(knots), np.eye(count)
+    return natural_splines(x, knots, np.eye(len(knots))) if len(knots) > 1 else np.ones((len(x), 1))
+
+
+def natural_splines(x: Vector, knots: Vector, values: Matrix) -> Matrix:
+    """Return, at x, the spline through each column of values at two or more knots."""
+    count, gaps = len(knots), np.diff(knots)
     chords = np.diff(values, axis=0) / gaps[:, None]
-    curvature = np.zeros((count, count))
+    curvature = np.zeros_like(values)
     if count > 2:
         beside = np.diag(gaps[1:-1], 1)
         continuity = np.diag(2 * (gaps[:-1] + gaps[1:])) + beside + beside.T
@@ -25,7 +27,7 @@ def natural_basis(x: Vector, knots: Vector) -> Matrix:
     slopes = chords - gaps[:, None] * (2 * curvature[:-1] + curvature[1:]) / 6
     third_derivatives = np.diff(curvature, axis=0) / gaps[:, None]
 
-    basis = np.empty((len(x), count))
+    curves = np.empty((len(x), values.shape[1]))
 
     def fill(rows: slice) -> None:
         inside = np.clip(x[rows], knots[0], knots[-1])
@@ -36,10 +38,10 @@ def natural_basis(x: Vector, knots: Vector) -> Matrix:
         )
         along, beyond = inside - knots[piece], x[rows] - inside
         value += along * (slope + along * (second / 2 + along * third / 6))
-        basis[rows] = (value + beyond * (slope + along * (second + along * third / 2))).T
+        curves[rows] = (value + beyond * (slope + along * (second + along * third / 2))).T
 
-    parallel.each(fill, parallel.blocks(len(x), count))
-    return basis
+    parallel.each(fill, parallel.blocks(*curves.shape))
+    return curves
 
 
 def quantile_knots(x: Vector, count: int, margin: float = 0.0) -> Vector:
