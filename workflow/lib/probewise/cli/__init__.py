@@ -112,6 +112,16 @@ def _targets_first(arguments: list[str]) -> list[str]:
     return [arguments[-1], *arguments[:-1]] if greedy and arguments[-1] in _TARGETS else arguments
 
 
+def _lift_rate_limit(parser: argparse.ArgumentParser, options: argparse.Namespace) -> None:
+    """Snakemake's default limit on submissions spares a cluster, but only slows a local run.
+
+    Under it, each finished job leaves a timer that has all waiting jobs reviewed every second.
+    """
+    limit = options.max_jobs_per_timespan
+    if f"{limit.max_jobs}/{limit.timespan:g}s" == parser.get_default("max_jobs_per_timespan"):
+        options.max_jobs_per_timespan = None
+
+
 def _hasten_exit() -> None:
     """Python would wait for the scheduler's leftover timers, and collect garbage once more."""
     for thread in threading.enumerate():
@@ -131,8 +141,9 @@ def run(arguments: list[str]) -> None:
         starter = stack.enter_context(warm.starter()) if is_early else None
         parser, options = _parse(arguments)
         stack.enter_context(home.stand_in(Path(options.directory or ".").absolute()))
-        if not starter and internals.runs_jobs(options) and internals.runs_locally(options):
-            starter = stack.enter_context(warm.starter())
+        if internals.runs_jobs(options) and internals.runs_locally(options):
+            starter = starter or stack.enter_context(warm.starter())
+            _lift_rate_limit(parser, options)
         if starter:
             stack.enter_context(internals.scripts_run_by(starter.take))
         _run_snakemake(parser, options)

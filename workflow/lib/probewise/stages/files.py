@@ -125,7 +125,10 @@ class Files:
     def by_name(
         self, names: Iterable[str], paths: list[str], kind: type[Stored]
     ) -> dict[str, Stored]:
-        return {name: self.load(path, kind) for name, path in zip(names, paths, strict=True)}
+        for path in paths:
+            self.verify(path)
+        loaded = parallel.each(lambda path: storage.load(path, kind), paths)
+        return dict(zip(names, loaded, strict=True))
 
     def study(self) -> tuple[Study, Study | None]:
         """Load the inputs `study` and, if the job has them, `probes`."""

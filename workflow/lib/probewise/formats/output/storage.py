@@ -4,10 +4,11 @@ import importlib
 import json
 import struct
 import zipfile
+import zlib
 from dataclasses import dataclass, fields, is_dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, BinaryIO, TypeVar
 
 import numpy as np
 
@@ -73,25 +74,43 @@ def identity_of(path: Target) -> Identity | None:
         return None
 
 
-def _left_on_disk(path: Target, name: str) -> OnDisk | None:
+def _start_of(file: BinaryIO, entry: zipfile.ZipInfo) -> int:
+    """Return where an entry's bytes begin. Its header has 30, which end in two lengths."""
+    file.seek(entry.header_offset + 26)
+    return int(entry.header_offset + 30 + sum(struct.unpack("<HH", file.read(4))))
+
+
+def _header(file: BinaryIO, start: int) -> tuple[tuple[int, ...], bool, Any]:
+    """Return an array's shape, whether it lies by columns, and its type. Its values follow."""
+    file.seek(start)
+    np.lib.format.read_magic(file)
+    return np.lib.format.read_array_header_1_0(file)
+
+
+def _read(file: BinaryIO, entry: zipfile.ZipInfo) -> Any:
+    """Read an array in one piece. `np.load` copies it twice more, in small ones."""
+    file.seek(start := _start_of(file, entry))
+    content = np.fromfile(file, np.uint8, entry.file_size)
+    if zlib.crc32(content) != entry.CRC:
+        raise zipfile.BadZipFile(f"{entry.filename} in {file.name} is damaged")
+    shape, by_columns, kind = _header(file, start)
+    return (
+        content[file.tell() - start :].view(kind).reshape(shape, order="F" if by_columns else "C")
+    )
+
+
+def _left_on_disk(file: BinaryIO, entry: zipfile.ZipInfo) -> OnDisk | None:
     """Return a stored matrix without reading it, if it lies there as rows of doubles."""
-    with zipfile.ZipFile(path) as archive, archive.open(f"{name}.npy") as member:
-        np.lib.format.read_magic(member)
-        shape, by_columns, kind = np.lib.format.read_array_header_1_0(member)
-        entry, header = archive.getinfo(member.name).header_offset, member.tell()
+    shape, by_columns, kind = _header(file, _start_of(file, entry))
     if len(shape) != 2 or kind != np.float64 or (by_columns and shape[1] > 1):
         return None
-    with Path(path).open("rb") as file:
-        # A zip entry starts with 30 bytes, which end in the lengths of its name and its extras.
-        file.seek(entry + 26)
-        start = entry + 30 + sum(struct.unpack("<HH", file.read(4)))
-    return OnDisk(shape[0], [Part(str(path), start + header, shape[1])])
+    return OnDisk(shape[0], [Part(file.name, file.tell(), shape[1])])
 
 
 def load(path: Target, kind: type[Stored], leave: str | None = None) -> Stored:
     """`leave` names a matrix field of the content that is to stay on disk, if it can."""
-    with np.load(path) as arrays:
-        read = cache(arrays.__getitem__)
+    with Path(path).open("rb") as file, zipfile.ZipFile(file) as archive:
+        read = cache(lambda name: _read(file, archive.getinfo(f"{name}.npy")))
 
         def restore(part: Any) -> Any:
             match part:
@@ -113,9 +132,11 @@ def load(path: Target, kind: type[Stored], leave: str | None = None) -> Stored:
                     return [restore(item) for item in part]
             return part
 
-        outline = json.loads(arrays["outline"].tobytes())
-        if leave and (left := _left_on_disk(path, outline["fields"][leave]["array"])) is not None:
-            outline["fields"][leave] = left
+        outline = json.loads(read("outline").tobytes())
+        if leave:
+            entry = archive.getinfo(outline["fields"][leave]["array"] + ".npy")
+            if (left := _left_on_disk(file, entry)) is not None:
+                outline["fields"][leave] = left
         content = restore(outline)
         read.cache_clear()  # `restore` refers to itself, and so outlives this call.
     if not isinstance(content, kind):

@@ -7,7 +7,7 @@ from probewise.core.arrays import Mask, Matrix
 from probewise.formats.descriptions import Description
 from probewise.preprocess.comparability import warn_if_incomparable
 from probewise.preprocess.normalize import column_medians
-from probewise.preprocess.scale import Range, is_centred
+from probewise.preprocess.scale import Range
 from probewise.stages.inputs.kind import Samples
 from probewise.stages.inputs.orientation import orient
 from probewise.stages.inputs.steps import Steps
@@ -26,8 +26,8 @@ def settle_columns(
 ) -> bool:
     """Check and orient normalised log2 values in place. Return whether they are intensities."""
     by_dyes = samples.dyes is not None
-    are_ratios = by_dyes or is_centred(values)
-    level = Range.of(values).middle
+    span = Range.of(values)
+    are_ratios, level = by_dyes or span.centred, span.middle
     if (by_dyes or ratios) and level > _LARGEST_LEVEL:
         cause = "the sample sheet has cy3 and cy5" if by_dyes else "input.ratios is set"
         notes.warn(
