@@ -165,7 +165,7 @@ rule write_report:
         f"{LOGS}/write_report.log",
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: min(1 + len(CONTRASTS) // 4, 4)
     resources:
         mem_mb=memory(3, results=1.5),
         runtime=minutes(5),

@@ -50,7 +50,11 @@ JOB_MODULES = (
     "probewise.report.page",
 )
 """In the order in which the jobs need them."""
-_PREPARATIONS = ("probewise.core.parallel:blas_pools", "probewise.report.page:compile_templates")
+_PREPARATIONS = (
+    "probewise.core.parallel:blas_pools",
+    "probewise.report.page:compile_templates",
+    "probewise.stages.reruns.library:versions",
+)
 """Functions whose results are kept."""
 _KEEP_JOBS_LOCAL = {
     *("--cores", "-c", "--jobs", "-j", "--config", "-C", "--configfile", "--configfiles"),

@@ -17,7 +17,7 @@ from probewise.report.file_names import without_folders
 from probewise.report.methods_text import methods_text
 from probewise.report.names import adjusted_note, weight_title
 from probewise.report.provenance import Provenance
-from probewise.report.summary import Findings, summarize
+from probewise.report.summary import Findings, Json
 
 DIAGNOSTICS = ("agreement", "weighting", "probes")
 """A contrast's static figures that the page does not draw itself."""
@@ -58,11 +58,15 @@ def render(template: str, **content: Any) -> str:
 
 
 def study_page(
-    found: Findings, provenance: Provenance, figures: Figures, by_contrast: dict[str, Figures]
+    found: Findings,
+    summary: Json,
+    provenance: Provenance,
+    figures: Figures,
+    by_contrast: dict[str, Figures],
 ) -> str:
     """Return the report, with the study's figures and each contrast's."""
     noise = found.quality.noise
-    summary, priors = summarize(found), _priors(by_contrast)
+    priors = _priors(by_contrast)
     as_named = without_folders(provenance.sha256, found.settings.input_dir)
     paragraph, references = methods_text(found)
     return render(

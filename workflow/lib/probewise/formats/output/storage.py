@@ -91,7 +91,7 @@ def _read(file: BinaryIO, entry: zipfile.ZipInfo) -> Any:
     """Read an array in one piece. `np.load` copies it twice more, in small ones."""
     file.seek(start := _start_of(file, entry))
     content = np.fromfile(file, np.uint8, entry.file_size)
-    if zlib.crc32(content) != entry.CRC:
+    if zlib.crc32(content.data) != entry.CRC:
         raise zipfile.BadZipFile(f"{entry.filename} in {file.name} is damaged")
     shape, by_columns, kind = _header(file, start)
     return (

@@ -51,9 +51,9 @@ def lmw_scores(fits: Fits, intensity: Vector | None, threshold: float, weigh_fdr
     level = np.zeros(len(p_value)) if intensity is None else intensity
     if not estimate.fit.rank:
         scores = replace(scores, log2_fc_shrunk=scores.log2_fc * shrinkage(p_value, level))
-    weights = np.where(np.isnan(p_value), np.nan, 1.0)
-    if weigh_fdr and intensity is not None and not np.isnan(p_value).all():
-        weights = fdr_weights(p_value, intensity, estimate.variance / estimate.prior_variance)
+    if not weigh_fdr or intensity is None or np.isnan(p_value).all():
+        return replace(scores, fdr_weight=np.where(np.isnan(p_value), np.nan, 1.0))
+    weights = fdr_weights(p_value, intensity, estimate.variance / estimate.prior_variance)
     return replace(scores, fdr=benjamini_hochberg(scores.p_value / weights), fdr_weight=weights)
 
 
@@ -62,15 +62,14 @@ def _tested(fits: Fits, threshold: float) -> Scores:
     estimate = fits.estimate.scores(threshold)
     if fits.evidence is fits.estimate:
         return estimate
-    second = with_fold_change(fits.evidence.scores(threshold), estimate.log2_fc)
-    both = np.maximum(
-        [estimate.p_value, np.nan_to_num(second.p_value, nan=1)], np.finfo(float).tiny
-    )
-    stronger = np.where(second.p_value < estimate.p_value, second.statistic, estimate.statistic)
-    return replace(estimate, statistic=stronger, p_value=2 / (1 / both).sum(axis=0))
+    second = fits.evidence.scores(threshold)
+    second_p = in_direction_of(estimate.log2_fc, second)
+    both = np.maximum([estimate.p_value, np.nan_to_num(second_p, nan=1)], np.finfo(float).tiny)
+    stronger = np.where(second_p < estimate.p_value, second.statistic, estimate.statistic)
+    joined = Scores.of(estimate.log2_fc, stronger, 2 / (1 / both).sum(axis=0))
+    return replace(joined, se=estimate.se, df=estimate.df)
 
 
-def with_fold_change(scores: Scores, log2_fc: Vector) -> Scores:
-    """Give the scores another fit's fold changes. Evidence for the opposite sign is none."""
-    opposite = scores.log2_fc * log2_fc < 0
-    return Scores.of(log2_fc, scores.statistic, np.where(opposite, 1, scores.p_value))
+def in_direction_of(log2_fc: Vector, scores: Scores) -> Vector:
+    """Return the p-values as evidence for another fit's changes. That for the opposite is none."""
+    return np.where(scores.log2_fc * log2_fc < 0, 1, scores.p_value)

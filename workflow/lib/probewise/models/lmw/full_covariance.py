@@ -69,7 +69,7 @@ def fit_joint_covariance(
         whiten = whitening(log_covariance) / units[:, None]
 
         def block_terms(rows: slice) -> tuple[float, Matrix, float]:
-            whitened = z[rows] @ whiten
+            whitened = (whiten.T @ z[rows].T).T  # By columns, as in step 1.
             squares = row_dots(whitened, whitened) / variance[rows]
             damping = 1 / (1 + spread * squares)
             misfit = np.log1p(spread * squares).sum() / spread if spread else squares.sum()

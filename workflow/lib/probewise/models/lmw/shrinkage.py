@@ -4,12 +4,14 @@ Among features of like intensity, the tests' normal scores follow z ~ sum_k pi_k
 Given its component, a feature's expected true change is tau_k^2 / (1 + tau_k^2) of its estimate.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from probewise.core.arrays import Matrix, Vector, mid_ranks
+from probewise.core.binning import Bins
 from probewise.core.deferred import special
 from probewise.models.constants import EFFECT_VARIANCES, INTENSITY_CLASSES
-from probewise.models.lmw.variance_classes import class_shares
 
 _GRID = np.linspace(0, 12, 241)
 """Of |z|. Beyond it, only the widest component is left."""
@@ -20,13 +22,18 @@ def shrinkage(p_value: Vector, intensity: Vector) -> Vector:
     """Return the share of each estimated change that is expected to be true."""
     tested = ~np.isnan(p_value)
     z = np.minimum(-special.ndtri(p_value[tested] / 2), _GRID[-1])
-    nearest = np.rint(z / _GRID[1]).astype(np.intp)
     centres = (np.arange(INTENSITY_CLASSES) + 0.5) / INTENSITY_CLASSES
-    classes = class_shares(mid_ranks(intensity[tested]), centres).T
-    counts = np.array([np.bincount(nearest, members, len(_GRID)) for members in classes], float)
-    share = np.where(tested, 0, np.nan)
-    for members, curve in zip(classes, _true_shares(counts), strict=True):
-        share[tested] += members * np.interp(z, _GRID, curve)
+    classes = Bins.of(mid_ranks(intensity[tested]).clip(centres[0], centres[-1]), centres)
+    # Each feature has a part in the two nearest classes, whose grids lie end to end.
+    starts = len(_GRID) * classes.left
+    parts = (starts, 1 - classes.fraction), (starts + len(_GRID), classes.fraction)
+    nearest, size = np.rint(z / _GRID[1]).astype(np.intp), INTENSITY_CLASSES * len(_GRID)
+    counts = np.add(*(np.bincount(start + nearest, part, size) for start, part in parts))
+    curves, along = _true_shares(counts.reshape(-1, len(_GRID))).ravel(), Bins.of(z, _GRID)
+    share = np.full(len(p_value), np.nan)
+    share[tested] = sum(
+        part * replace(along, left=start + along.left).at_points(curves) for start, part in parts
+    )
     return share
 
 

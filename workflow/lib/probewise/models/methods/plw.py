@@ -6,7 +6,7 @@ from probewise.core.arrays import Matrix, group_medians
 from probewise.models.constants import PROBE_KNOTS
 from probewise.models.fitted import FittedModel
 from probewise.models.lmw.covariances import Priors, lmw
-from probewise.models.lmw.evidence import with_fold_change
+from probewise.models.lmw.evidence import in_direction_of
 from probewise.models.methods.lmw import (
     array_covariance,
     outcome_of,
@@ -15,6 +15,7 @@ from probewise.models.methods.lmw import (
 )
 from probewise.models.methods.method import Method, Options, Outcome, ProbeScores
 from probewise.models.probe_level.plw import plw
+from probewise.models.scores import Scores
 
 _NAMED = "the probe-level locally moderated weighted median t (PLW; Åstrand et al. 2008)"
 
@@ -39,7 +40,8 @@ class Plw(Method[Priors]):
         scores = plw(fits.evidence, probes.intensity, probes.sets, options.min_log2_fc)
         if fits.evidence is not fits.estimate:
             # PLW's p-value is then the mixture's alone, as a second one would double its time.
-            scores = with_fold_change(scores, group_medians(estimate, probes.sets))
+            log2_fc = group_medians(estimate, probes.sets)
+            scores = Scores.of(log2_fc, scores.statistic, in_direction_of(log2_fc, scores))
         outcome = outcome_of(fits, scores, probes.intensity, _NAMED, options)
         return replace(
             with_weights_checked(outcome, model, contrast),

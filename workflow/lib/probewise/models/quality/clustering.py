@@ -64,15 +64,18 @@ def cluster_rows(values: Matrix) -> Tree:
     """Cluster by Euclidean distance and complete linkage, as R's `hclust(dist(values))` does."""
     if not values.size:
         return Tree(np.arange(len(values)), np.zeros(max(len(values) - 1, 0)))
-    lengths, squares = row_dots(values, values), []
-    for start in range(0, len(values), _BLOCK):
+    count, lengths, doubled = len(values), row_dots(values, values), 2 * values
+    squares, filled = np.empty(count * (count - 1) // 2), 0
+    for start in range(0, count, _BLOCK):
         rows = slice(start, start + _BLOCK)
-        block = lengths[rows, None] + lengths[start:] - 2 * values[rows] @ values[start:].T
-        squares.append(above_diagonal(block).clip(min=0))
+        block = lengths[rows, None] + lengths[start:] - doubled[rows] @ values[start:].T
+        pairs = above_diagonal(block)
+        np.maximum(pairs, 0, out=squares[filled : filled + len(pairs)])
+        filled += len(pairs)
     # Complete linkage needs only the distances' order, so only the heights need a root.
-    tree = tree_of(np.concatenate(squares), "complete")
+    tree = tree_of(squares, "complete")
     return Tree(tree.order, np.sqrt(tree.heights))
 
 
 def above_diagonal(matrix: Matrix) -> Vector:
-    return matrix[np.arange(len(matrix))[:, None] < np.arange(matrix.shape[1])]
+    return np.concatenate([row[place + 1 :] for place, row in enumerate(matrix)])

@@ -6,6 +6,7 @@ they change, the groups were handled differently.
 
 import re
 from dataclasses import dataclass
+from types import EllipsisType
 
 import numpy as np
 
@@ -36,13 +37,15 @@ def controls(study: Study) -> Mask:
 
 def hybridisation_controls(study: Study) -> Mask:
     """Return the controls that do not measure the sample's own RNA."""
-    return _named(study, _SPIKED) & ~_named(study, _OF_THE_SAMPLE)
+    spiked = _named(study, _SPIKED)
+    spiked[spiked] = ~_named(study, _OF_THE_SAMPLE, among=spiked)
+    return spiked
 
 
-def _named(study: Study, pattern: re.Pattern[str]) -> Mask:
+def _named(study: Study, pattern: re.Pattern[str], among: Mask | EllipsisType = ...) -> Mask:
     naming = {*study.name_columns(), *filter(_NAMING.fullmatch, study.annotation)}
     columns: list[Labels | Index] = [study.features, *(study.annotation[name] for name in naming)]
-    matches = (map(pattern.match, map(str, cells.tolist())) for cells in columns)
+    matches = (map(pattern.match, map(str, cells[among].tolist())) for cells in columns)
     return np.any([np.fromiter(own, bool) for own in matches], axis=0)
 
 

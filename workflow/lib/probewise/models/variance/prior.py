@@ -231,7 +231,8 @@ def fit_prior_and_covariance(residuals: Matrix, intensity: Vector, knots: Vector
             raise np.linalg.LinAlgError("Too many features lie in one subspace.")
 
         def block_squares(rows: slice) -> tuple[Vector, Matrix]:
-            whitened = residuals[rows] @ whiten
+            # Stored by columns, a few residuals to a feature give NumPy long inner loops.
+            whitened = (whiten.T @ residuals[rows].T).T
             return row_dots(whitened, whitened), whitened
 
         log_likelihood, step, scatter = likelihood.evaluate(point[d * d :], block_squares)

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from probewise.core import parallel
 from probewise.core.arrays import Index, Labels, Mask
 from probewise.core.text import key
 from probewise.design.adjustment import adjusted
@@ -33,13 +34,13 @@ def rankings(contrasts: dict[str, ContrastResults], controls: Mask, budget: Budg
             return budget.leading_rows
         return budget.other_rows // (len(results.tests) - 1)
 
-    return {
-        name: {
+    def of_contrast(results: ContrastResults) -> dict[str, Index]:
+        return {
             method: controls_last(test.scores.tested()[: most(results, method)], controls)
             for method, test in results.tests.items()
         }
-        for name, results in contrasts.items()
-    }
+
+    return dict(zip(contrasts, parallel.each(of_contrast, contrasts.values()), strict=True))
 
 
 def carried_features(count: int, listed: Rankings, also: Index) -> Index:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from probewise.core import parallel
 from probewise.core.arrays import Index
 from probewise.formats.output.writing import plain
 from probewise.models.genes.results import on_lists
@@ -27,33 +28,30 @@ def page_data(found: Findings) -> Json:
     called = np.flatnonzero(np.any(list(calls.values()), axis=0))
     also = np.r_[called, set_features(found), heat_map_features(found)]
     features = gene_table.carried_features(len(study.features), listed, also)
-    place = np.zeros(len(study.features), dtype=np.intp)
+    place, means = np.zeros(len(study.features), dtype=np.intp), study.mean_intensity
     place[features] = np.arange(len(features))
-    contrasts = [
-        {
+
+    def of_contrast(name: str) -> Json:
+        results, contrast = found.contrasts[name], found.design.contrasts[name]
+        return {
             "name": name,
             "lead": results.lead,
             "calls": integers(calls[name][features]),
-            "backdrop": backdrop(
-                results.leading, listed[name][results.lead], study.mean_intensity, calls[name]
-            ),
-            "f_test": found.design.contrasts[name].joint,
-            "parts": [
-                _terms(part, found.design.columns) for part in found.design.contrasts[name].parts
-            ],
+            "backdrop": backdrop(results.leading, listed[name][results.lead], means, calls[name]),
+            "f_test": contrast.joint,
+            "parts": [_terms(part, found.design.columns) for part in contrast.parts],
             "tests": {
                 method: gene_table.ranked_scores(test.scores, listed[name][method], place)
                 | {"title": METHODS[method].title, "weights": _weighting(test)}
                 for method, test in results.tests.items()
             },
         }
-        for name, results in found.contrasts.items()
-    ]
+
     return {
         **gene_table.feature_data(study, features, found.design.adjustment, budget),
         **_arrays(found),
         "controls": np.flatnonzero(found.controls[features]).tolist(),
-        "contrasts": contrasts,
+        "contrasts": parallel.each(of_contrast, found.contrasts),
         "heat_map": heat_map_data(found, features, budget.values),
         "gene_sets": found.sets and set_data(found, found.sets, place, budget),
         "gene_layout": _gene_layout(found),

@@ -12,6 +12,7 @@ _PACKAGES = ("snakemake", "numpy", "scipy", "pandas", "pyarrow", "formulaic", "m
 _SOURCES = (".py", ".smk", ".yaml", ".html", ".css", ".js")
 
 
+@cache
 def versions() -> dict[str, str]:
     from importlib import metadata  # Slow to import, and of the jobs only the last needs it.
 
