@@ -8,8 +8,8 @@ from probewise.models.quality.controls import controls, strongest_genes
 from probewise.models.results import ContrastResults
 from probewise.models.study import Study
 from probewise.report.changed_genes import cluster_changed
+from probewise.report.drawing.saving import save_figures
 from probewise.report.figures import contrast_figures, heat_maps
-from probewise.report.figures.style import save_figures
 from probewise.stages.job import job
 
 snakemake: Any

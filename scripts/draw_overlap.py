@@ -4,8 +4,8 @@ from typing import Any
 
 from probewise.models.genes.results import on_lists
 from probewise.models.results import ContrastResults
+from probewise.report.drawing.saving import save_figures
 from probewise.report.figures import overlap_figures
-from probewise.report.figures.style import save_figures
 from probewise.stages.job import job
 
 snakemake: Any

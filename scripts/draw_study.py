@@ -8,8 +8,8 @@ from probewise.models.results import StudyPriors, Weights
 from probewise.models.study import Distributions
 from probewise.models.variance.validation import Validation
 from probewise.models.variance.variance_function import VarianceFunction
+from probewise.report.drawing.saving import save_figures
 from probewise.report.figures import array_figures, model_figures
-from probewise.report.figures.style import save_figures
 from probewise.stages.job import job
 
 snakemake: Any

@@ -17,9 +17,13 @@ from probewise.core.on_disk import OnDisk, Part
 from probewise.models.quality.clustering import cluster_rows
 from probewise.models.quality.overview import correlations, residual_images
 from probewise.models.quality.probe_residuals import nuse, probe_residuals
-from probewise.report.figures.clustered_map import Scale, clustered_map, coarsened
+from probewise.report.drawing.axis import Axis
+from probewise.report.drawing.images import DIVERGING, ColourScale
+from probewise.report.drawing.layout import arrange
+from probewise.report.drawing.panel import Panel
+from probewise.report.drawing.saving import Plot, save_figures
+from probewise.report.figures.clustered_map import clustered_map, coarsened
 from probewise.report.figures.grouping import GroupedArrays
-from probewise.report.figures.style import DIVERGING, Plot, cloud, panels, save_figures
 from probewise.report.names import group_colours
 from support.studies import probes, two_groups
 
@@ -108,7 +112,7 @@ def test_very_many_arrays_are_averaged_down():
 def test_the_svg_and_the_png_have_each_cells_colour_in_the_same_place(tmp_path):
     cells = np.array([[-1, 0, 1], [1, np.nan, -3], [1, 1, 0.5]])
     tree, arrays = cluster_rows(np.eye(3)), GroupedArrays.of([*"abc"], [*"xxy"])
-    scale = Scale(colours=DIVERGING, low=-1, high=1, label="z")
+    scale = ColourScale(colours=DIVERGING, low=-1, high=1, label="z")
     figure = clustered_map(cells, scale, arrays, tree, rows=tree, row_names=[*"ABC"], remark="")
     save_figures([Plot("map", "", "", figure)], tmp_path, ["png", "pdf"])
     image = re.findall(r"(?s)<image .*?/>", (tmp_path / "map.svg").read_text())[1]
@@ -117,7 +121,7 @@ def test_the_svg_and_the_png_have_each_cells_colour_in_the_same_place(tmp_path):
         float(re.search(f' {name}="(.*?)"', image)[1]) for name in ("x", "y", "width", "height")
     )
     png = Image.open(tmp_path / "map.png")
-    box = np.array([x, y, x + width, y + height]) * png.width / figure.get_figwidth() / 72
+    box = np.array([x, y, x + width, y + height]) * png.width / figure.width
     for picture in (held, png.crop(tuple(box))):
         seen = np.array(picture.convert("RGB").resize((3, 3), Image.Resampling.NEAREST), float)
         assert_allclose(seen, DIVERGING((cells + 1) / 2, bytes=True)[..., :3], atol=3)
@@ -125,11 +129,10 @@ def test_the_svg_and_the_png_have_each_cells_colour_in_the_same_place(tmp_path):
 
 def test_a_cloud_lies_in_the_svg_file_where_matplotlib_puts_it_in_the_png(tmp_path):
     def plots():
-        figure, (axes,) = panels()
+        panel = Panel(Axis(limits=(0, 5)), Axis(scale="log2"))
         x = np.random.default_rng(1).uniform(1, 2, 2000)
-        cloud(axes, np.r_[x, np.nan, 9], np.r_[x**4, 1, 1], "#ff0000", 4)
-        axes.set(xlim=(0, 5), yscale="log")
-        yield Plot(name="cloud", title="", caption="", figure=figure)
+        panel.cloud(np.r_[x, np.nan, 9], np.r_[x**4, 1, 1], "#ff0000", 4)
+        yield Plot(name="cloud", title="", caption="", figure=arrange(panel))
 
     def corners(marked, left, top, width, height):
         down, across = np.nonzero(marked)

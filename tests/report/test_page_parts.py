@@ -5,17 +5,19 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.text import Text
 
 from probewise.design.model import Design
 from probewise.models.quality.unmodelled import Covariate
 from probewise.report.data.gene_layout import gene_layout
+from probewise.report.drawing.axis import Axis
+from probewise.report.drawing.layout import arrange
+from probewise.report.drawing.panel import Panel
+from probewise.report.drawing.saving import Plot, save_figures
 from probewise.report.explanation import explanation
 from probewise.report.figures import overlap_figures
-from probewise.report.figures.style import Plot, name_points, panels, save_figures
 from probewise.report.file_names import without_folders
 from probewise.report.overlap import VENN
+from support.figures import panel_boxes, text_boxes
 
 
 def arranged(formula, grouping, block=None, **columns):
@@ -114,18 +116,17 @@ def test_what_contrasts_share_is_said_once():
 
 @pytest.mark.parametrize("spread", [0.01, 0.1, 0.4])
 def test_names_of_crowded_points_do_not_overlap(spread, tmp_path):
-    figure, (axes,) = panels(height=4)
-    axes.set(xlim=(-1, 1), ylim=(-1, 1))
+    panel = Panel(Axis(limits=(-1, 1)), Axis(limits=(-1, 1)))
     x, y = np.random.default_rng(3).normal(0.5, spread, (2, 10)).clip(-0.99, 0.99)
-    name_points(axes, x, y, [f"WWM{'ORF' * (n % 3)}{n}" for n in range(10)])
+    panel.name_points(x, y, [f"WWM{'ORF' * (n % 3)}{n}" for n in range(10)])
+    figure = arrange(panel, inches_high=4)
     save_figures([Plot("crowd", "", "", figure)], tmp_path)
-    renderer = FigureCanvasAgg(figure).get_renderer()
-    texts = [part for part in axes.artists[0].parts() if isinstance(part, Text)]
-    boxes = [text.get_window_extent(renderer) for text in texts]
+    boxes = [box for text, box in text_boxes(figure) if text.startswith("WWM")]
+    (frame,) = panel_boxes(figure)
     assert len(boxes) >= 8
     assert (tmp_path / "crowd.svg").read_text("utf-8").count(">WWM") == len(boxes)
     assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
-    assert all(axes.bbox.contains(*box.min) and axes.bbox.contains(*box.max) for box in boxes)
+    assert all(frame.contains(*box.min) and frame.contains(*box.max) for box in boxes)
 
 
 def test_each_count_of_a_venn_diagram_stands_in_its_region():

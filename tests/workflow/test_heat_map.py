@@ -11,7 +11,7 @@ from PIL import Image
 from scipy.cluster import hierarchy
 
 from probewise.report.data.packing import coarse_rows
-from probewise.report.figures.style import DIVERGING
+from probewise.report.drawing.images import DIVERGING
 from probewise.report.names import group_colours
 from support import read
 from support.running import configure, run

@@ -45,8 +45,7 @@ JOB_MODULES = (
     "probewise.report.figures.contrast_figures",
     "probewise.report.figures.overlap_figures",
     "scipy.cluster.hierarchy",
-    "matplotlib.backends.backend_svg",
-    "matplotlib.backends.backend_agg",
+    "PIL.PngImagePlugin",
     "probewise.report.page",
 )
 """In the order in which the jobs need them."""

@@ -7,7 +7,11 @@ import numpy as np
 
 from probewise.compare.roc import Scored, ScoredSubset, Table
 from probewise.formats.output.writing import plain
-from probewise.report.figures.style import Plot, panels, save_figures
+from probewise.report.drawing.axis import Axis
+from probewise.report.drawing.layout import arrange
+from probewise.report.drawing.marks import DASHED, DOTTED, SOLID, Line
+from probewise.report.drawing.panel import Panel
+from probewise.report.drawing.saving import Plot, save_figures
 from probewise.report.names import GROUP_COLOURS
 from probewise.report.page import render
 
@@ -58,21 +62,24 @@ _PANELS = {
 def _roc(curves: Table, figure_name: str, heading: str) -> Plot:
     shown = {title: names for title, names in _PANELS.items() if names[0] in curves["method"]}
     rows, columns = (2, -(-len(shown) // 2)) if len(shown) > 3 else (1, len(shown))
-    figure, row = panels(rows, columns, wide=True, height=1 + 3 * rows, sharey=True)
-    for spare in row[len(shown) :]:
-        spare.remove()
-    for axes, (title, names) in zip(row, shown.items(), strict=False):
+    across, up = Axis("false positives", most_steps=5), Axis(limits=(0, 1.02))
+    panels = []
+    for title, names in shown.items():
+        panels.append(panel := Panel(across, up, title))
         for place, name in enumerate(n for n in names if n in curves["method"]):
             own = curves["method"] == name
             x, y = curves["false_positives"][own], curves["true_positive_rate"][own]
-            look: dict[str, Any] = {
-                "color": GROUP_COLOURS[place],
-                "ls": ("-", "--", ":")[place % 3],
-            }
-            axes.step(x, y, where="post", label=NAMES[name], **look)
-        axes.set(title=title, xlabel="false positives", ylim=(0, 1.02))
-        axes.legend(loc="best")
-    figure.supylabel("share of regulated features found", size=9)
+            colour, dashes = GROUP_COLOURS[place], (SOLID, DASHED, DOTTED)[place % 3]
+            steps = Line(x.repeat(2)[1:], y.repeat(2)[:-1], colour, dashes=dashes)
+            panel.legend.append((NAMES[name], panel.add(steps)))
+    figure = arrange(
+        *panels,
+        columns=columns,
+        wide=True,
+        inches_high=1 + 3 * rows,
+        share="y",
+        y_label="share of regulated features found",
+    )
     return Plot(
         name=figure_name,
         title=heading,

@@ -11,8 +11,8 @@ from probewise import __version__
 from probewise.errors import counted
 from probewise.report.data import packing
 from probewise.report.data.page_data import page_data
+from probewise.report.drawing.saved import Figures, Saved
 from probewise.report.explanation import explanation
-from probewise.report.figures.saved import Figures, Saved
 from probewise.report.file_names import without_folders
 from probewise.report.methods_text import methods_text
 from probewise.report.names import adjusted_note, weight_title

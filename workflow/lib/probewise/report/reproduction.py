@@ -6,7 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from probewise.formats.output.writing import plain
-from probewise.report.figures.style import Plot, legend_above, level_line, panels, save_figures
+from probewise.report.drawing.axis import Axis, span
+from probewise.report.drawing.layout import arrange
+from probewise.report.drawing.marks import DASHED, DOTTED, SOLID, Line, Markers
+from probewise.report.drawing.panel import Panel
+from probewise.report.drawing.saving import Plot, save_figures
 from probewise.report.names import BLUE, GREEN, INK, ORANGE
 from probewise.report.page import render
 from probewise.reproduce import fan, ritchie
@@ -18,18 +22,24 @@ _COLOURS = BLUE, ORANGE, GREEN
 
 
 def _false_discoveries(draws: Draws, errors: str) -> Plot:
-    figure, grid = panels(2, 3, wide=True, height=5.5, sharex=True, sharey=True)
-    for number, axes in enumerate(grid):
-        mean, entries = draws[f"false {number} {errors}"].mean(axis=0), []
+    grid = [Panel(Axis(), Axis(), f"variances {scenario}") for scenario in ritchie.SCENARIOS]
+    for number, panel in enumerate(grid):
+        mean, legend = draws[f"false {number} {errors}"].mean(axis=0), []
         for (s, scheme), (t, statistic) in itertools.product(
             enumerate(ritchie.SCHEMES), enumerate(ritchie.STATISTICS)
         ):
-            (line,) = axes.plot(ritchie.SELECTED, mean[s, t], ("-", "--")[t], color=_COLOURS[s])
-            entries.append((line, f"{scheme}, {statistic}"))
-        axes.set_title(f"variances {ritchie.SCENARIOS[number]}")
-    figure.supxlabel("genes selected", size=9)
-    figure.supylabel("false discoveries", size=9)
-    legend_above(figure, entries)
+            line = Line(ritchie.SELECTED, mean[s, t], _COLOURS[s], dashes=(SOLID, DASHED)[t])
+            legend.append((f"{scheme}, {statistic}", panel.add(line)))
+    figure = arrange(
+        *grid,
+        columns=3,
+        wide=True,
+        inches_high=5.5,
+        legend=legend,
+        share="xy",
+        x_label="genes selected",
+        y_label="false discoveries",
+    )
     caption = "Lower is better. Array weights should never lie above the other two schemes."
     return Plot(
         name=f"ritchie_{errors}",
@@ -40,43 +50,40 @@ def _false_discoveries(draws: Draws, errors: str) -> Plot:
 
 
 def _accuracy(draws: Draws) -> Plot:
-    figure, row = panels(1, 3, wide=True, height=3, sharey=True)
-    for axes, genes, gamma in zip(row, ritchie.GENES_SEEN, draws["gamma"][0], strict=True):
-        axes.axline((0, 0), slope=1, color=INK, lw=0.7)
-        axes.plot(np.linspace(-1, 1, len(gamma)), gamma, "o", color=BLUE)
-        axes.set(title=f"after {genes:,} genes", xlabel="true log variance", xticks=[-1, 0, 1])
-    row[0].set_ylabel("estimated log variance")
+    x, y = Axis("true log variance", ticks=[-1, 0, 1]), Axis("estimated log variance")
+    row = [Panel(x, y, f"after {genes:,} genes") for genes in ritchie.GENES_SEEN]
+    for panel, gamma in zip(row, draws["gamma"][0], strict=True):
+        truth = np.linspace(-1, 1, len(gamma))
+        panel.diagonal(*span(truth))
+        panel.add(Markers(truth, gamma, BLUE))
+    figure = arrange(*row, columns=len(row), wide=True, inches_high=3, share="y")
     caption = "The gene-by-gene estimates of the first data set close in on the line."
     return Plot(name="ritchie_accuracy", title="Ritchie, Figure 7", caption=caption, figure=figure)
 
 
 def _correlated(draws: Draws) -> Plot:
-    figure, row = panels(1, 4, wide=True, height=3, sharey=True)
-    for axes, rho in zip(row, (-0.4, 0, 0.6, 0.8), strict=True):
-        entries = [(axes.plot(fan.POINTS, fan_variance(fan.POINTS), color=INK)[0], "true")]
-        for name, colour, dashes in (("corrected", BLUE, "--"), ("uncorrected", ORANGE, ":")):
+    row = []
+    for rho in (-0.4, 0, 0.6, 0.8):
+        row.append(panel := Panel(Axis("intensity"), Axis("variance"), f"correlation {rho}"))
+        legend = [("true", panel.add(Line(fan.POINTS, fan_variance(fan.POINTS), INK)))]
+        for name, colour, dashes in (("corrected", BLUE, DASHED), ("uncorrected", ORANGE, DOTTED)):
             mean = draws[f"{name} {rho}"].mean(axis=0)
-            entries.append((axes.plot(fan.POINTS, mean, dashes, color=colour, lw=2)[0], name))
-        axes.set(title=f"correlation {rho}", xlabel="intensity")
-    row[0].set_ylabel("variance")
-    legend_above(figure, entries)
+            legend.append((name, panel.add(Line(fan.POINTS, mean, colour, 2, dashes=dashes))))
+    figure = arrange(*row, columns=len(row), wide=True, inches_high=3, legend=legend, share="y")
     caption = "Mean estimates. Without the correction, correlated spots bias the variance function."
     return Plot(name="fan_correlated", title="Fan, Table 2", caption=caption, figure=figure)
 
 
 def _false_positives(draws: Draws) -> Plot:
-    figure, (axes,) = panels()
-    x, looks = (
-        draws["intensity"].mean(axis=0),
-        {"LMW": ("o-", BLUE), "constant prior": ("s--", ORANGE)},
-    )
-    lines = [
-        (axes.plot(x, draws[name].mean(axis=0), look, color=colour)[0], name)
-        for name, (look, colour) in looks.items()
-    ]
-    level_line(axes, 5)
-    axes.set(xlabel="mean log2 intensity", ylabel="false positives (%)", ylim=(0, None))
-    legend_above(figure, lines)
+    panel = Panel(Axis("mean log2 intensity"), Axis("false positives (%)", (0, None)))
+    panel.horizontal(5)
+    x, legend = draws["intensity"].mean(axis=0), []
+    looks = {"LMW": (BLUE, SOLID, "o"), "constant prior": (ORANGE, DASHED, "s")}
+    for name, (colour, dashes, shape) in looks.items():
+        y = draws[name].mean(axis=0)
+        line = panel.add(Line(x, y, colour, dashes=dashes))
+        legend.append((name, line, panel.add(Markers(x, y, colour, shape=shape))))
+    figure = arrange(panel, legend=legend)
     caption = "Simulated null data. The rate should be 5% at every intensity."
     return Plot(name="astrand", title="Åstrand, Figure 2", caption=caption, figure=figure)
 

@@ -1,1 +1,1 @@
-"""The report's static figures."""
+"""What each of the static figures shows."""

@@ -1,27 +1,25 @@
 """Showing the arrays by group, legibly from 4 of them to thousands."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
+from numpy.typing import ArrayLike
 
 from probewise.core.arrays import Index, Matrix, Vector, encode
-from probewise.report.figures.layout import legend_columns
-from probewise.report.figures.rulers import name_ticks
-from probewise.report.figures.style import legend_above, short
-from probewise.report.names import INK, group_colours
+from probewise.report.drawing.axis import Axis
+from probewise.report.drawing.images import ColourScale
+from probewise.report.drawing.legend import Entry
+from probewise.report.drawing.lettering import SMALL_SIZE, TICK_SIZE, short
+from probewise.report.drawing.marks import Line, Markers
+from probewise.report.drawing.panel import Panel
+from probewise.report.names import INK, RED, group_colours
 
 MOST_LABELS = 50
 MOST_GROUPS = 60
 """In a legend."""
-_MARKERS = "osD^vPX"
-_LEGEND_ROW = 1 / 6
-"""Inches. A long legend makes its figure taller, and does not squeeze it."""
+_MOST_LARGE_LABELS, _MOST_LABELS_OF_SQUARE = 38, 24
+_SHAPES = "osD^vPX"
 
 
 @dataclass(frozen=True)
@@ -48,53 +46,56 @@ class GroupedArrays:
     def colours(self) -> list[str]:
         return group_colours(len(self.names))
 
-    def look(self, group: int) -> dict[str, Any]:
-        return {"color": self.colours[group], "marker": _MARKERS[group % len(_MARKERS)]}
+    @cached_property
+    def places(self) -> Vector:
+        """Where each array stands along `axis`."""
+        return np.argsort(self.order).astype(float)
 
-    def label(self, axes: Axes, side: str = "x", most: int = MOST_LABELS) -> None:
-        """Name the arrays along an axis or, if there are too many, their groups."""
-        axis, places = getattr(axes, f"{side}axis"), np.arange(len(self.order), dtype=float)
-        texts = [short(self.samples[array]) for array in self.order]
-        if len(places) > most:
-            shown = range(len(self.names) if len(self.names) <= most else 0)
-            places = np.array([places[self.groups[self.order] == g].mean() for g in shown])
-            texts = [short(self.names[group]) for group in shown]
-            axis.set_label_text(f"{len(self.samples)} arrays, by group")
-        inches = axes.get_position().width * axes.figure.bbox.width / axes.figure.dpi
-        upright = side == "y" or len(texts) * max(map(len, texts), default=0) < 11 * inches
-        angle = 0 if upright else 45 if len(texts) < 3.5 * inches else 90
-        name_ticks(axis, places, texts, 8 if len(texts) < 5 * inches else 6.5, angle)
+    def axis(self, most: int = MOST_LABELS, margin: float = 0.7) -> Axis:
+        """Return an axis that names the arrays or, if there are too many, their groups."""
+        count, label = len(self.samples), ""
+        ticks, names = list(self.places[self.order]), [self.samples[a] for a in self.order]
+        if count > most:
+            label, names = f"{count} arrays, by group", self.names * (len(self.names) <= most)
+            ticks = [self.places[self.groups == group].mean() for group in range(len(names))]
+        size = TICK_SIZE if len(names) <= _MOST_LARGE_LABELS else SMALL_SIZE
+        limits = -margin, count - 1 + margin
+        return Axis(label, limits, ticks=ticks, names=list(map(short, names)), size=size)
 
-    def legend(self, figure: Figure, extra: Sequence[tuple[Any, str]] = ()) -> None:
+    def square(self, cells: Matrix, scale: ColourScale) -> Panel:
+        """Return a heat map of the arrays against themselves, from cells in their order."""
+        x = self.axis(_MOST_LABELS_OF_SQUARE, margin=0.5)
+        y = replace(x, limits=(x.limits[1], x.limits[0]))
+        return Panel(x, y, image=scale.image(cells), framed=False)
+
+    def legend(self) -> list[Entry]:
         shown = range(len(self.names) if 1 < len(self.names) <= MOST_GROUPS else 0)
-        entries = [(Line2D([], [], ls="", **self.look(g)), short(self.names[g], 30)) for g in shown]
-        legend_above(figure, [*entries, *extra])
-        if entries:
-            rows = len(entries) // legend_columns(figure, [text for _, text in entries])
-            figure.set_figheight(figure.get_figheight() + _LEGEND_ROW * rows * (rows > 1))
+        return [(short(self.names[group], 30), self._markers(group, [], [])) for group in shown]
 
-    def points(self, axes: Axes, x: Vector | None, y: Vector, **style: Any) -> None:
-        """Mark one point per array; without x, side by side."""
-        x = np.argsort(self.order).astype(float) if x is None else x
-        style.setdefault("ms", 6 if len(y) <= MOST_LABELS else 3.5)
+    def points(self, panel: Panel, x: Vector, y: Vector) -> None:
+        size = 7 if len(y) <= MOST_LABELS else 4.5
         for group in range(len(self.names)):
-            members = self.groups == group
-            axes.plot(x[members], y[members], ls="", **self.look(group), **style)
+            own = self.groups == group
+            panel.add(self._markers(group, x[own], y[own], size))
 
-    def boxes(self, axes: Axes, quantiles: Matrix) -> None:
+    def boxes(self, panel: Panel, quantiles: Matrix) -> None:
         """Draw each array's five quantiles as a slim box plot."""
-        places, ordered = np.arange(len(self.order), dtype=float), quantiles[self.order]
-        width = float(np.clip(230 / len(places), 0.8, 10))
+        width = float(np.clip(230 / len(self.samples), 0.8, 10))
         for group, colour in enumerate(self.colours):
-            own = self.groups[self.order] == group
-            lowest, lower, _, upper, highest = ordered[own].T
-            upright_lines(axes, places[own], lowest, highest, colour, min(width / 3, 1))
-            upright_lines(axes, places[own], lower, upper, colour, width)
-        axes.plot(places, ordered[:, 2], "_", color=INK, ms=width + 2, mew=1.2)
-        axes.set_xlim(-0.7, len(places) - 0.3)
+            own = self.groups == group
+            lowest, lower, _, upper, highest = quantiles[own].T
+            panel.add(upright_lines(self.places[own], lowest, highest, colour, min(width / 3, 1)))
+            panel.add(upright_lines(self.places[own], lower, upper, colour, width))
+        panel.add(Markers(self.places, quantiles[:, 2], INK, width + 2, "_", outline=1.2))
+
+    def _markers(self, group: int, x: ArrayLike, y: ArrayLike, size: float = 7) -> Markers:
+        return Markers(x, y, self.colours[group], size, _SHAPES[group % len(_SHAPES)])
 
 
-def upright_lines(axes: Axes, x: Vector, low: Any, high: Any, colour: str, width: float) -> None:
-    """Draw them as one broken line. `vlines` would save a path for each of thousands of arrays."""
-    ends = np.column_stack(np.broadcast_arrays(low, high, np.nan))
-    axes.plot(x.repeat(3), ends.ravel(), color=colour, lw=width, solid_capstyle="butt", zorder=1.8)
+def upright_lines(x: Vector, low: Vector, high: Vector, colour: str, width: float) -> Line:
+    return Line(np.column_stack([x, x]), np.column_stack([low, high]), colour, width)
+
+
+def rings(x: Vector, y: Vector) -> Markers:
+    """Return the marks that single out suspect arrays."""
+    return Markers(x, y, RED, 13, outline=1)

@@ -11,11 +11,15 @@ from probewise.models.genes.results import on_lists
 from probewise.models.scores import Scores
 from probewise.models.study import Study
 from probewise.report.changed_genes import ClusteredGenes, pictured_values, scaled
-from probewise.report.figures.clustered_map import Scale, clustered_map
+from probewise.report.drawing.axis import Axis, upper_limit
+from probewise.report.drawing.images import ColourScale
+from probewise.report.drawing.layout import arrange
+from probewise.report.drawing.lettering import SMALL_SIZE, short
+from probewise.report.drawing.panel import Panel
+from probewise.report.drawing.saving import Plot
+from probewise.report.figures.clustered_map import clustered_map
 from probewise.report.figures.grouping import GroupedArrays
-from probewise.report.figures.rulers import name_ticks
-from probewise.report.figures.style import DIVERGING, Plot, heat_map, panels, short, upper_limit
-from probewise.report.names import INK, adjusted_label, adjusted_note
+from probewise.report.names import adjusted_label, adjusted_note
 
 HEAT_MAP_ROWS = 30
 SATURATED = 0.02
@@ -34,18 +38,18 @@ def heat_map_rows(strongest: Index, scores: Scores, fdr: float, size: float) -> 
 
 
 def top_features(study: Study, design: Design, top: Index, remark: str) -> Plot:
-    figure, (axes,) = panels(wide=True, height=5.4)
     arrays = GroupedArrays.of(study.samples, design.groups)
     names = [short(name, 28) for name in study.names()[top]]
     values, label = pictured_values(study, top, design.adjustment)[:, arrays.order], "log2(Cy5/Cy3)"
     if study.intensities is None:
         values, label = values - row_means(values)[:, None], "log2 value minus the feature's mean"
-    label = adjusted_label(label, design.adjusted_for)
-    heat_map(axes, values, label, limit=upper_limit(np.nanmax(np.abs(values), axis=1), 0.8))
+    limit = upper_limit(np.fmax.reduce(np.abs(values), axis=1), 0.8)
+    scale = ColourScale.diverging(limit, adjusted_label(label, design.adjusted_for))
+    x, y = arrays.axis(margin=0.5), Axis.of_rows(names, SMALL_SIZE)
+    panel = Panel(x, y, image=scale.image(values), framed=False)
     for border in np.flatnonzero(np.diff(arrays.groups[arrays.order])):
-        axes.axvline(border + 0.5, color=INK, lw=1)
-    name_ticks(axes.yaxis, range(len(top)), names, size=7)
-    arrays.label(axes)
+        panel.vertical(border + 0.5, width=1)
+    figure = arrange(panel, wide=True, inches_high=5.4, colour_bar=scale)
     caption = (
         "Strongest at the top; lines part the groups. Replicates should share a colour. Grey is"
         f" missing.{remark}{adjusted_note(design.adjusted_for)}"
@@ -66,12 +70,7 @@ def clustered(
     unit = "row z-score" if study.intensities is None else "log2(Cy5/Cy3)"
     figure = clustered_map(
         values[:, genes.arrays.order],
-        Scale(
-            colours=DIVERGING,
-            low=-limit,
-            high=limit,
-            label=adjusted_label(unit, design.adjusted_for),
-        ),
+        ColourScale.diverging(limit, adjusted_label(unit, design.adjusted_for)),
         GroupedArrays.of(study.samples, design.groups),
         genes.arrays,
         rows=genes.rows,

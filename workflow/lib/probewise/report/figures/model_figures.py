@@ -8,17 +8,14 @@ from probewise.core.arrays import Matrix
 from probewise.models.quality.overview import Quality
 from probewise.models.variance.validation import Validation
 from probewise.models.variance.variance_function import VarianceFunction
-from probewise.report.figures.grouping import GroupedArrays
-from probewise.report.figures.style import (
-    Plot,
-    cloud,
-    heat_map,
-    legend_above,
-    level_line,
-    panels,
-    upper_limit,
-)
-from probewise.report.names import BLUE, RED
+from probewise.report.drawing.axis import Axis, upper_limit
+from probewise.report.drawing.images import ColourScale
+from probewise.report.drawing.layout import arrange
+from probewise.report.drawing.marks import Line
+from probewise.report.drawing.panel import Panel
+from probewise.report.drawing.saving import Plot
+from probewise.report.figures.grouping import GroupedArrays, rings
+from probewise.report.names import BLUE
 
 
 def draw(
@@ -36,14 +33,16 @@ def draw(
 
 
 def _variance(quality: Quality, variance: VarianceFunction, from_spots: bool) -> Plot:
-    figure, (axes,) = panels(height=4.3)
     x, sd = quality.variances[0], np.sqrt(quality.variances[1])
-    points = cloud(axes, x, sd)
-    (curve,) = axes.plot(variance.intensity, np.sqrt(variance.variance), color=BLUE, lw=2)
-    top = max(np.quantile(sd, 0.995), np.sqrt(np.quantile(variance.variance, 0.9))) * 1.15
-    axes.set(ylabel="standard deviation of log2 values", ylim=(0, top))
-    axes.set_xlabel("mean log2 intensity" if quality.has_intensity else "mean log2 ratio")
-    legend_above(figure, [(points, "a feature, across arrays"), (curve, "variance function")])
+    top = 1.15 * max(upper_limit(sd, 0.995), upper_limit(np.sqrt(variance.variance), 0.9))
+    panel = Panel(
+        Axis("mean log2 intensity" if quality.has_intensity else "mean log2 ratio"),
+        Axis("standard deviation of log2 values", (0, top)),
+    )
+    points = panel.cloud(x, sd)
+    curve = panel.add(Line(variance.intensity, np.sqrt(variance.variance), BLUE, 2))
+    legend = ("a feature, across arrays", points), ("variance function", curve)
+    figure = arrange(panel, inches_high=4.3, legend=legend)
     caption = "The line is the noise expected at each intensity, on an array of weight 1"
     if not quality.has_intensity:
         caption = "These values carry no intensity, so the expected noise (the line) is constant"
@@ -52,13 +51,11 @@ def _variance(quality: Quality, variance: VarianceFunction, from_spots: bool) ->
 
 
 def _covariance(arrays: GroupedArrays, covariance: Matrix) -> Plot:
-    figure, (axes,) = panels(height=4.3)
     ordered = covariance[np.ix_(arrays.order, arrays.order)]
     # Among many arrays the diagonal is a hairline, and the scale is better spent on the rest.
     limit = upper_limit(ordered, 1 if len(ordered) <= 24 else 1 - 1.5 / len(ordered))
-    heat_map(axes, ordered, "covariance of residuals (relative)", limit=limit)
-    arrays.label(axes, "x", most=24)
-    arrays.label(axes, "y", most=24)
+    scale = ColourScale.diverging(limit, "covariance of residuals (relative)")
+    figure = arrange(arrays.square(ordered, scale), inches_high=4.3, colour_bar=scale)
     caption = (
         "A strong diagonal cell is a noisy array; red off the diagonal marks arrays that err "
         "together. Replicates lean to blue by construction, dye swaps to red."
@@ -69,17 +66,15 @@ def _covariance(arrays: GroupedArrays, covariance: Matrix) -> Plot:
 
 
 def _validation(arrays: GroupedArrays, validation: Validation) -> Plot:
-    figure, (axes,) = panels(wide=arrays.many)
-    arrays.points(axes, None, validation.excess)
-    places, suspect = np.argsort(arrays.order), validation.suspect()
-    (rings,) = axes.plot(
-        places[suspect], validation.excess[suspect], "o", ms=13, mfc="none", mec=RED
-    )
-    level_line(axes, 1)
-    axes.set(ylabel="variance among spots / expected", xlim=(-0.7, len(places) - 0.3))
-    axes.set_ylim(0, 1.2 * max(upper_limit(validation.excess, 1), 1))
-    arrays.label(axes)
-    arrays.legend(figure, [(rings, "needs more normalisation")] if suspect.any() else [])
+    excess, suspect, legend = validation.excess, validation.suspect(), arrays.legend()
+    top = 1.2 * max(upper_limit(excess), 1)
+    panel = Panel(arrays.axis(), Axis("variance among spots / expected", (0, top)))
+    panel.horizontal(1)
+    arrays.points(panel, arrays.places, excess)
+    if suspect.any():
+        marks = panel.add(rings(arrays.places[suspect], excess[suspect]))
+        legend.append(("needs more normalisation", marks))
+    figure = arrange(panel, wide=arrays.many, legend=legend)
     caption = (
         "Well above 1, an array's replicate spots disagree more than those of the study as a whole."
     )

@@ -2,17 +2,23 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
-from matplotlib.patches import Circle
 
 from probewise.core.arrays import Mask
-from probewise.report.figures.rulers import name_ticks
-from probewise.report.figures.style import Plot, legend_above, panels, short
+from probewise.report.drawing.axis import Axis
+from probewise.report.drawing.layout import HALF_WIDTH, arrange
+from probewise.report.drawing.legend import Legend
+from probewise.report.drawing.lettering import LABEL_SIZE, SMALL_SIZE, short
+from probewise.report.drawing.marks import INCH, STANDING, Figure, Line, Mark, Markers, Text
+from probewise.report.drawing.panel import Panel
+from probewise.report.drawing.saving import Plot
 from probewise.report.names import BLUE, GREEN, GREY, INK, ORANGE
 from probewise.report.overlap import MOST_COMBINATIONS, VENN, compared
 
 _CAPTION = "Each number counts the features that pass in those contrasts and in no other."
+_AROUND_VENN, _BELOW_VENN, _COUNT_SIZE = 14, 16, 10
 
 
 def draw(calls: dict[str, Mask], rule: str) -> Iterator[Plot]:
@@ -28,38 +34,44 @@ def draw(calls: dict[str, Mask], rule: str) -> Iterator[Plot]:
 
 
 def _venn(counts: Counter[str], titles: list[str], rule: str) -> Plot:
-    shape = VENN[len(titles)]
-    figure, (axes,) = panels(height=3.4 if len(titles) == 2 else 4.4)
-    circles = [
-        axes.add_patch(Circle(centre, 1, facecolor=(colour, 0.22), edgecolor=colour))
-        for centre, colour in zip(shape["centres"], (BLUE, ORANGE, GREEN), strict=False)
-    ]
-    for combination, (x, y) in shape["regions"].items():
-        axes.text(x, y, f"{counts[combination]:,}", ha="center", va="center", size=10)
-    axes.set(aspect="equal", xticks=[], yticks=[], xlabel=f"features at {rule}")
-    axes.autoscale_view()
-    axes.spines[:].set_visible(False)
-    legend_above(figure, list(zip(circles, titles, strict=True)))
+    shape, height = VENN[len(titles)], INCH * (3.4 if len(titles) == 2 else 4.4)
+    colours = (BLUE, ORANGE, GREEN)[: len(titles)]
+    discs = [Markers([], [], colour, 10, opacity=0.22) for colour in colours]
+    outlines = [Markers([], [], colour, 10, outline=1) for colour in colours]
+    legend = Legend.across(list(zip(titles, discs, outlines, strict=True)), HALF_WIDTH)
+
+    centres = np.array(shape["centres"])
+    room = np.array([HALF_WIDTH, height - legend.height - _BELOW_VENN])
+    radius = ((room - 2 * _AROUND_VENN) / (np.ptp(centres, axis=0) + 2)).min()
+    unit = np.array([radius, -radius])
+    origin = (0, legend.height) + room / 2 - unit * (centres.min(axis=0) + centres.max(axis=0)) / 2
+    marks: list[Mark] = list(legend.at_top(HALF_WIDTH))
+    for circles in (discs, outlines):
+        for circle, (x, y) in zip(circles, origin + unit * centres, strict=True):
+            marks.append(replace(circle, x=[x], y=[y], size=2 * radius))
+    for combination, place in shape["regions"].items():
+        x, y = origin + unit * place
+        marks.append(Text(x, y, f"{counts[combination]:,}", _COUNT_SIZE))
+    marks.append(Text(HALF_WIDTH / 2, height - _BELOW_VENN, f"features at {rule}", LABEL_SIZE))
+    figure = Figure(HALF_WIDTH, height, marks)
     return Plot(name="venn", title="Venn diagram", caption=_CAPTION, figure=figure)
 
 
 def _upset(counts: Counter[str], titles: list[str], rule: str) -> Plot:
     largest = counts.most_common(MOST_COMBINATIONS)
-    figure, (bars, dots) = panels(2, wide=True, height=1.4 + 0.4 * max(len(titles), 7))
-    sizes, columns = [size for _, size in largest], np.arange(len(largest))
-    bars.bar(columns, sizes, 0.7, color=BLUE)
-    for column, (combination, size) in enumerate(largest):
-        bars.text(column, size, f"{size:,}", ha="center", va="bottom", size=7)
-        rows = [row for row, mark in enumerate(combination) if mark == "1"]
-        dots.plot([column] * len(rows), rows, "o-", color=INK, ms=6, lw=1.5, zorder=3)
-    grid = np.meshgrid(columns, range(len(titles)))
-    dots.plot(grid[0].ravel(), grid[1].ravel(), "o", color=GREY, alpha=0.4, ms=6, mew=0)
-    for axes in (bars, dots):
-        axes.set(xlim=(-0.6, max(len(largest), 1) - 0.4), xticks=[])
-    bars.set(ylabel="features in just these", ylim=(0, 1.12 * max(sizes, default=1)))
-    bars.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    sizes, columns = [size for _, size in largest], np.arange(len(largest), dtype=float)
     which = f"the {len(largest)} largest of {len(counts):,} " * (len(largest) < len(counts))
-    dots.set(ylim=(len(titles) - 0.5, -0.5), xlabel=f"{which}combinations at {rule}")
-    name_ticks(dots.yaxis, range(len(titles)), titles)
-    dots.spines[:].set_visible(False)
+    x = Axis(f"{which}combinations at {rule}", (-0.6, max(len(largest), 1) - 0.4), ticks=[])
+    y = Axis("features in just these", (0, 1.12 * max(sizes, default=1)), whole_numbers=True)
+    bars, dots = Panel(x, y), Panel(x, Axis.of_rows(titles), framed=False)
+    bars.bars(columns - 0.35, columns + 0.35, sizes, BLUE)
+    across, down = np.meshgrid(columns, range(len(titles)))
+    dots.add(Markers(across.ravel(), down.ravel(), GREY, 6, opacity=0.4))
+    for column, (combination, size) in enumerate(largest):
+        bars.write(Text(column, size, f"{size:,}", SMALL_SIZE, drop=STANDING))
+        rows = [row for row, mark in enumerate(combination) if mark == "1"]
+        dots.add(Line([column] * len(rows), rows, INK))
+        dots.add(Markers([column] * len(rows), rows, INK))
+    height = 1.4 + 0.4 * max(len(titles), 7)
+    figure = arrange(bars, dots, wide=True, inches_high=height, share="x")
     return Plot(name="upset", title="UpSet plot", caption=_CAPTION, figure=figure)

@@ -7,15 +7,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.lines import Line2D
-from matplotlib.text import Text
-from matplotlib.transforms import Affine2D
 
 from probewise.core.arrays import Matrix
-from probewise.report.figures.rulers import text_width
+from probewise.report.drawing.lettering import SMALL_SIZE, text_width
+from probewise.report.drawing.marks import SLATE, Box, Line, Mark, Text
 
-SIZE, HEIGHT, CLEARANCE, GAP_PER_NEIGHBOUR = 7, 9, 2.5, 4
+HEIGHT, CLEARANCE, GAP_PER_NEIGHBOUR, THICKNESS = 9, 2.5, 4, 0.4
 DISTANCES = (5, 12, 22, 34, 48, 64, 82)
 """From a point to its name."""
 _ANGLES = np.radians(
@@ -24,43 +21,18 @@ _ANGLES = np.radians(
 _ALONG_LINE = np.linspace(0.1, 0.9, 12)[:, None]
 
 
-class PointNames(Artist):
-    """They are placed as they are drawn, since only then is the panel's size known."""
-
-    zorder = 4
-
-    def __init__(self, points: Matrix, names: Sequence[str]) -> None:
-        super().__init__()
-        self.points, self.names = points, names
-        self.set_in_layout(False)
-
-    def draw(self, renderer: Any) -> None:
-        for part in self.parts():
-            part.draw(renderer)
-
-    def parts(self) -> Iterator[Artist]:
-        axes: Any = self.axes
-        to_pixels = Affine2D().scale(axes.figure.dpi / 72)
-        points = (axes.transData - to_pixels).transform(self.points)
-        frame = axes.bbox.transformed(to_pixels.inverted()).get_points()
-        widths = [SIZE * text_width(name) for name in self.names]
-        for number, end, middle in _places(points, widths, frame):
-            text = Text(
-                middle[0],
-                middle[1],
-                self.names[number],
-                size=SIZE,
-                ha="center",
-                va="center_baseline",
-            )
-            for part in (text, Line2D(*np.c_[points[number], end], color="#52606d", lw=0.4)):
-                part.set(figure=axes.figure, transform=to_pixels)
-                yield part
+def names_beside(points: Matrix, names: Sequence[str], box: Box) -> Iterator[Mark]:
+    frame = np.array([[box.left, box.top], [box.right, box.bottom]])
+    widths = [text_width(name, SMALL_SIZE) for name in names]
+    for number, end, (x, y) in _places(points, widths, frame):
+        across, down = np.column_stack([points[number], end])
+        yield Line(across, down, SLATE, THICKNESS)
+        yield Text(x, y, names[number], SMALL_SIZE)
 
 
 def _places(points: Matrix, widths: list[float], frame: Matrix) -> Iterator[tuple[int, Any, Any]]:
     """Yield, for each name that finds room, its number, where its line ends, and its middle."""
-    directions = np.c_[np.cos(_ANGLES), np.sin(_ANGLES)]
+    directions = np.c_[np.cos(_ANGLES), -np.sin(_ANGLES)]
     offsets = np.concatenate([distance * directions for distance in DISTANCES])
     sides = np.tile(directions / np.abs(directions).max(axis=1)[:, None], (len(DISTANCES), 1))
     taken = np.c_[points, np.full_like(points, CLEARANCE)]  # Boxes: the middle, and half the size.
@@ -73,14 +45,15 @@ def _places(points: Matrix, widths: list[float], frame: Matrix) -> Iterator[tupl
         # Names close around a crowd would leave no way out for the lines of the others.
         neighbours = (np.hypot(*(points - point).T) < HEIGHT).sum() - 1
         inside &= np.hypot(*offsets.T) >= min(GAP_PER_NEIGHBOUR * neighbours, DISTANCES[3] - 1)
-        free = inside & ~_touch(middles, half, taken) & ~_touch(lines, 0, names).any(axis=1)
-        if free.any():
-            best = free.argmax()
+        free = np.flatnonzero(inside & ~_touch(middles, half, taken))
+        best = next((place for place in free if not _touch(lines[place], 0, names).any()), None)
+        if best is not None:
             names = np.r_[names, [[*middles[best], *half]]]
             taken = np.r_[taken, names[-1:], np.c_[lines[best], np.ones_like(lines[best])]]
             yield number, point + offsets[best], middles[best]
 
 
 def _touch(middles: Matrix, half: Any, boxes: Matrix) -> Any:
-    apart = np.abs(middles[..., None, :] - boxes[:, :2])
-    return (apart < half + boxes[:, 2:]).all(axis=-1).any(axis=-1)
+    reach = half + boxes[:, 2:]
+    across, down = (np.abs(middles[:, [k]] - boxes[:, k]) < reach[:, k] for k in (0, 1))
+    return (across & down).any(axis=1)
