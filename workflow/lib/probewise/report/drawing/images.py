@@ -14,7 +14,7 @@ MISSING = "#d9dde1"
 DIVERGING = mpl.colormaps["RdBu_r"].with_extremes(bad=MISSING)
 _SHADES = 255
 """With one colour for missing values, they fill a byte."""
-_FEWEST_PIXELS = 150
+_FEWEST_PIXELS = 128
 """Along a side. Some programs smooth an image, which would blur cells of one pixel each."""
 _PIXELS_PER_POINT, _OPACITIES, _SUBPIXELS = 3, 16, 4
 
@@ -42,7 +42,7 @@ class ColourScale:
 
     def ramp(self) -> Image.Image:
         """Return all of its colours, from left to right."""
-        return self.image(np.linspace(self.low, self.high, _SHADES)[None])
+        return self.image(np.linspace(self.low, self.high, _FEWEST_PIXELS)[None])
 
 
 def enlarged(image: Image.Image) -> Image.Image:

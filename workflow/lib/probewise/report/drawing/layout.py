@@ -10,7 +10,7 @@ from probewise.core.arrays import Matrix, Vector
 from probewise.report.drawing.axis import Axis
 from probewise.report.drawing.images import ColourScale
 from probewise.report.drawing.legend import ROW, Entry, Legend
-from probewise.report.drawing.lettering import LABEL_SIZE, LINE
+from probewise.report.drawing.lettering import LABEL_SIZE, LINE, text_width
 from probewise.report.drawing.marks import INCH, Box, Figure, Mark, Picture, Text
 from probewise.report.drawing.panel import TITLE_ROOM, Panel
 from probewise.report.drawing.ruler import TICK, Ruler
@@ -19,7 +19,7 @@ HALF_WIDTH, FULL_WIDTH = 4.9 * INCH, 10 * INCH
 _PAD, _BAR = 3.5, 8
 _LABEL_ROOM = _PAD + LINE * LABEL_SIZE
 _BAR_SHARE = 0.8
-"""Of the height of the panel beside it."""
+"""Of the height of the panel beside it, unless its label is longer."""
 _FIRST_SHARE, _SMALLEST_SHARE = 0.8, 0.2
 """Of the room that the panels get: at a first guess, and however long the texts around them."""
 
@@ -64,8 +64,9 @@ def arrange(
     for panel, (x, y), own in zip(panels, rulers, boxes, strict=True):
         marks += [*panel.marks(own), *x.marks(own), *y.marks(own)]
     if colour_bar and bar:
-        top = box.top + (1 - _BAR_SHARE) / 2 * box.height
-        place = Box(room.right + 2 * _PAD, top, _BAR, _BAR_SHARE * box.height)
+        length = _bar_length(colour_bar, box)
+        top = max(box.top + (box.height - length) / 2, room.top + 2 * _PAD)
+        place = Box(room.right + 2 * _PAD, top, _BAR, length)
         marks += [Picture(colour_bar.ramp().transpose(Transpose.ROTATE_90), place)]
         marks += bar.marks(place)
     middle = (_LABEL_ROOM + _PAD) / 2
@@ -99,7 +100,11 @@ def _rulers(
 
 def _bar_ruler(scale: ColourScale, beside: Box) -> Ruler:
     axis = Axis(scale.label, (scale.low, scale.high)).fitted(np.empty(0))
-    return Ruler.of(axis, "right", _BAR_SHARE * beside.height)
+    return Ruler.of(axis, "right", _bar_length(scale, beside))
+
+
+def _bar_length(scale: ColourScale, beside: Box) -> float:
+    return max(_BAR_SHARE * beside.height, text_width(scale.label, LABEL_SIZE))
 
 
 def _needs(panel: Panel, x: Ruler, y: Ruler, box: Box) -> Vector:

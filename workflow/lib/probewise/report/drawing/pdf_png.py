@@ -8,9 +8,11 @@ import matplotlib.style
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 from matplotlib.transforms import Bbox, TransformedBbox
+from PIL import Image
 
 from probewise.report.drawing.lettering import FONT, printable
 from probewise.report.drawing.marks import (
@@ -27,7 +29,6 @@ from probewise.report.drawing.marks import (
 
 DPI = 300
 """What journals ask for."""
-_NO_DATE = {"pdf": {"CreationDate": None}, "png": {}}
 _ALIGNMENTS = {"start": "left", "middle": "center", "end": "right"}
 _STYLE = {
     "font.family": FONT,
@@ -42,12 +43,17 @@ def save_as(kind: str, figure: Figure, path: str | Path) -> None:
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         # Such a letter shows as a box here. The SVG file has it.
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        sheet = matplotlib.figure.Figure((figure.width / INCH, figure.height / INCH))
+        sheet = matplotlib.figure.Figure((figure.width / INCH, figure.height / INCH), DPI)
         axes = sheet.add_axes((0, 0, 1, 1), xlim=(0, figure.width), ylim=(figure.height, 0))
         axes.set_axis_off()
         for order, mark in enumerate(figure.marks):
             _draw(axes, mark).set_zorder(order)
-        sheet.savefig(path, format=kind, dpi=DPI, metadata=_NO_DATE[kind])
+        if kind == "pdf":
+            sheet.savefig(path, format=kind, metadata={"CreationDate": None})
+        else:
+            # `savefig` would add a channel of opacity, which only makes the file larger.
+            pixels, size = FigureCanvasAgg(sheet).print_to_buffer()
+            Image.frombytes("RGBA", size, pixels).convert("RGB").save(path, kind, dpi=(DPI, DPI))
 
 
 def _draw(axes: Axes, mark: Mark) -> Artist:
