@@ -130,7 +130,9 @@ def test_a_cloud_darkens_as_its_dots_pile_up(count, opacity):
 
 def _figures(names, groups, values):
     arrays = GroupedArrays.of(names, [f"g{n % groups}" for n in range(len(names))])
-    scale = ColourScale(DIVERGING, *span(values * 1e-7), "a scale whose label is longer than a small map")
+    scale = ColourScale(
+        DIVERGING, *span(values * 1e-7), "a scale whose label is longer than a small map"
+    )
     yield arrange(arrays.square(values * 1e-7, scale), inches_high=4.3, colour_bar=scale)
     grid = [Panel(arrays.axis(), Axis("a label"), "a title") for _ in range(4)]
     for panel in grid:

@@ -17,6 +17,8 @@ _SHADES = 255
 _FEWEST_PIXELS = 128
 """Along a side. Some programs smooth an image, which would blur cells of one pixel each."""
 _PIXELS_PER_POINT, _OPACITIES, _SUBPIXELS = 3, 16, 4
+_FULL_COVER = 255
+"""In subpixels: sixteen dots, under which nothing shows of the faintest cloud's background."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,8 @@ class ColourScale:
         return ((values - self.low) / (self.high - self.low or 1)).clip(0, 1)
 
     def image(self, values: Matrix) -> Image.Image:
-        levels = np.nan_to_num(np.rint(self.shares(values) * (_SHADES - 1)), nan=_SHADES)
+        levels = np.rint(self.shares(values) * (_SHADES - 1))
+        levels[np.isnan(levels)] = _SHADES
         palette = self.colours(np.r_[np.linspace(0, 1, _SHADES), np.nan], bytes=True)[:, :3]
         image = Image.fromarray(levels.astype(np.uint8))
         image.putpalette(palette.tobytes())
@@ -58,12 +61,12 @@ def cloud_image(cloud: Cloud) -> tuple[Image.Image, Box]:
     disc = _disc(_PIXELS_PER_POINT * dots.size)
     cover = _cover(rows - rows.min(), columns - columns.min(), disc)
 
-    layers = np.arange(int(cover.max()) + 1) / _SUBPIXELS**2
-    shades = np.rint((1 - (1 - dots.opacity) ** layers) * (_OPACITIES - 1)).astype(np.uint8)
+    layers = np.arange(_FULL_COVER + 1) / _SUBPIXELS**2
+    shades = np.rint((1 - (1 - dots.opacity) ** layers) * (_OPACITIES - 1)).astype(int)
     top, left = rows.min() - len(disc) // 2, columns.min() - len(disc) // 2
     last_row, last_column = (round(side * _PIXELS_PER_POINT) for side in (box.height, box.width))
     inside = cover[max(-top, 0) : last_row - top, max(-left, 0) : last_column - left]
-    image = Image.fromarray(shades.take(inside))
+    image = Image.fromarray(inside.clip(max=_FULL_COVER).astype(np.uint8)).point(shades.tolist())
     colour, opacities = bytes.fromhex(dots.colour[1:]), np.linspace(0, 255, _OPACITIES, dtype=int)
     image.putpalette(b"".join(colour + bytes([opacity]) for opacity in opacities), "RGBA")
     x, y, width, height = np.array([max(left, 0), max(top, 0), *image.size]) / _PIXELS_PER_POINT

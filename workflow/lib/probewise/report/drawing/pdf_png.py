@@ -34,7 +34,6 @@ _STYLE = {
     "font.family": FONT,
     "text.parse_math": False,  # A sample called $x$ is not mathematics.
     "lines.solid_capstyle": "butt",
-    "image.composite_image": False,
     "pdf.fonttype": 42,
 }
 
@@ -44,6 +43,7 @@ def save_as(kind: str, figure: Figure, path: str | Path) -> None:
         # Such a letter shows as a box here. The SVG file has it.
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         sheet = matplotlib.figure.Figure((figure.width / INCH, figure.height / INCH), DPI)
+        sheet.suppressComposite = True  # Images of one colour each are smaller than their blend.
         axes = sheet.add_axes((0, 0, 1, 1), xlim=(0, figure.width), ylim=(figure.height, 0))
         axes.set_axis_off()
         for order, mark in enumerate(figure.marks):

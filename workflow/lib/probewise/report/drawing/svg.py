@@ -3,6 +3,7 @@
 import base64
 import io
 import zlib
+from functools import cache
 from html import escape
 
 import numpy as np
@@ -87,14 +88,19 @@ def _line(line: Line, name: str) -> str:
 def _markers(markers: Markers, name: str) -> str:
     if not (places := np.column_stack([markers.x, markers.y]).tolist()):
         return ""
-    shape = MarkerStyle(markers.shape)
-    to_points = shape.get_transform() + Affine2D().scale(markers.size, -markers.size)
-    steps = _steps(shape.get_path().transformed(to_points))
+    steps = _shape(markers.shape, markers.size)
     style = _paint(markers.colour, markers.outline)
     if markers.opacity < 1:
         style += f"; fill-opacity: {markers.opacity:.3g}"
     copies = "".join(f'<use xlink:href="#{name}" x="{x:.2f}" y="{y:.2f}"/>' for x, y in places)
     return f'<defs><path id="{name}" d="{steps}"/></defs><g style="{style}">{copies}</g>'
+
+
+@cache
+def _shape(code: str, size: float) -> str:
+    shape = MarkerStyle(code)
+    to_points = shape.get_transform() + Affine2D().scale(size, -size)
+    return _steps(shape.get_path().transformed(to_points))
 
 
 def _image(image: Image, box: Box, style: str = "", strategy: int = zlib.Z_DEFAULT_STRATEGY) -> str:
