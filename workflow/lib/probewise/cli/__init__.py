@@ -146,6 +146,8 @@ def run(arguments: list[str]) -> None:
             _lift_rate_limit(parser, options)
         if starter:
             stack.enter_context(internals.scripts_run_by(starter.take))
+        if is_early:
+            stack.enter_context(warm.without_pandas())
         _run_snakemake(parser, options)
 
 

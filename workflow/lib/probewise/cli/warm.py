@@ -22,6 +22,7 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from importlib.abc import MetaPathFinder
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -122,6 +123,26 @@ def starter() -> Iterator[Starter | None]:
         os.waitpid(server, 0)
 
 
+class _NoPandasForJobs(MetaPathFinder):
+    def find_spec(self, name: str, *_: Any) -> None:
+        if name == "pandas" and threading.current_thread() is not threading.main_thread():
+            raise ModuleNotFoundError("probewise's own rules do without pandas", name=name)
+
+
+@contextmanager
+def without_pandas() -> Iterator[None]:
+    """Keep pandas from the threads in which Snakemake starts jobs.
+
+    Snakemake imports it if it can, in case a param is a data frame. None of ours is, and the first
+    job would wait a fifth of a second.
+    """
+    sys.meta_path.insert(0, finder := _NoPandasForJobs())
+    try:
+        yield
+    finally:
+        sys.meta_path.remove(finder)
+
+
 def _serve(line: socket.socket) -> None:
     """Fork a watcher for each request, and import while there is none."""
     on_interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -149,7 +170,7 @@ def _serve(line: socket.socket) -> None:
 
 
 def _watch(request: bytes, descriptors: list[int], on_interrupt: Any) -> NoReturn:
-    """Fork the job, and report that it began and how it ended."""
+    """Fork the job, which reports that it began and how it ended, and report it if it dies."""
     (script, folder, temporary), (reply, output, errors) = json.loads(request), descriptors
     if temporary:
         os.environ["TMPDIR"], tempfile.tempdir = temporary, None
@@ -159,9 +180,12 @@ def _watch(request: bytes, descriptors: list[int], on_interrupt: Any) -> NoRetur
     os.dup2(errors, 2)
     if not (job := os.fork()):
         signal.signal(signal.SIGINT, on_interrupt)
-        os._exit(_status_of(script))
-    os.write(reply, b"began\n")
-    os.write(reply, b"%d\n" % os.waitstatus_to_exitcode(os.waitpid(job, 0)[1]))
+        os.write(reply, b"began\n")
+        # The next job need not wait until the system has cleared this one's memory away.
+        os.write(reply, b"%d\n" % _status_of(script))
+        os._exit(0)
+    if status := os.waitstatus_to_exitcode(os.waitpid(job, 0)[1]):
+        os.write(reply, b"%d\n" % status)
     os._exit(0)
 
 

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from probewise.core import notes
+from probewise.core import notes, parallel
 from probewise.core.arrays import Matrix, sampled_rows
 from probewise.errors import InputError, listed
 
@@ -98,7 +98,7 @@ def find_scale(
 
     `descriptions` holds what the files say about each array's processing.
     """
-    ranges = {name: Range.of(column) for name, column in zip(names, values.T, strict=True)}
+    ranges = dict(zip(names, parallel.each(Range.of, values.T), strict=True))
     refuse_mixed_scales({n: r for n, r in ranges.items() if r.count >= _FEWEST_VALUES}, where)
     pooled, description = Range.of(values), " ".join(dict.fromkeys(descriptions))
     if declared != "auto":

@@ -32,6 +32,8 @@ def job(snakemake: Any, sort_notes: bool = False) -> Iterator[Files]:
     # Once it has seen so large a block freed, glibc reuses smaller ones instead of returning
     # them to the system, whose fresh pages cost numpy's temporaries more than their arithmetic.
     np.empty(_REUSED_BYTES, np.uint8)
+    # The second block is then the one to be reused, and NumPy asks for huge pages beneath it.
+    np.empty(_REUSED_BYTES, np.uint8)
     log = snakemake.log[0] if snakemake.log else os.devnull
     handler = logging.FileHandler(log, "w", encoding="utf-8")
     handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%H:%M:%S"))

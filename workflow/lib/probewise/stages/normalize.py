@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from probewise.config.settings import PreprocessSettings
-from probewise.core import notes
+from probewise.core import notes, parallel
 from probewise.core.arrays import Mask, labels, thinned
 from probewise.core.on_disk import on_disk
 from probewise.errors import InputError, counted, listed
@@ -99,7 +99,7 @@ def mask_excluded(result: Preprocessed, out: Mask) -> Preprocessed:
 def distributions(result: Preprocessed) -> Distributions:
     values = (result.probes or result.study).values
     values = values[thinned(len(values), 20_000)]
-    return Distributions(result.raw_quantiles, np.array([quantiles(column) for column in values.T]))
+    return Distributions(result.raw_quantiles, np.array(parallel.each(quantiles, values.T)))
 
 
 def describe(

@@ -22,6 +22,8 @@ from probewise.formats.tables.workbook import OLD_EXCEL, ZIP, workbook_text
 MOST_COLUMNS = 50_000
 MOST_LINES = 12_000_000
 _HEADER_WITHIN = 400
+_FEW_ROWS = 5000
+"""So many cells are cleaned sooner than Arrow's functions load, which find the distinct ones."""
 _WEB_PAGE = re.compile(rb"(?i)\W*<(!doctype|html|head|body|\?xml)\b")
 
 
@@ -59,6 +61,8 @@ class Table:
         return column
 
     def text(self, column: int) -> Labels:
+        if len(self.lines) <= _FEW_ROWS:
+            return labels([clean(cell) for cell in self.columns[column].to_pylist()])
         cells = self.columns[column].dictionary_encode().combine_chunks()
         distinct = labels([clean(cell) for cell in cells.dictionary.to_pylist()])
         return distinct[np.from_dlpack(cells.indices).astype(np.intp)]

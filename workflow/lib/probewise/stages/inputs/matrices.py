@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable
 
 import numpy as np
 
-from probewise.core import notes
+from probewise.core import notes, parallel
 from probewise.core.arrays import Matrix, encode, places_in_groups
 from probewise.errors import InputError, listed
 from probewise.formats.annotation.origin import Origin
@@ -74,13 +74,13 @@ def preprocess_matrix(
         raise InputError(
             f"{path}: has no values for {listed(empty)}. Remove them from the sample sheet."
         )
-    warn_of_copies(samples, [fingerprint(column) for column in values.T])
+    warn_of_copies(samples, parallel.each(fingerprint, values.T))
     if assay := other_assay(path, samples, matrix, source.scale):
         notes.warn(assay)
     scale = _scale(matrix, samples, source.scale, path)
     if scale != "linear":
         values *= TO_LOG2[scale]
-    raw = np.array([quantiles(column, log=scale == "linear") for column in values.T])
+    raw = np.array(parallel.each(lambda own: quantiles(own, log=scale == "linear"), values.T))
     floor = find_floor(values)
     known, known_rows = _known(matrix, request)
     if steps.normalize == "cyclic_loess" and _are_ratios(values, scale, arrays):

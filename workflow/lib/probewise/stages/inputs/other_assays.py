@@ -80,8 +80,10 @@ def other_assay(where: str, samples: list[str], matrix: Measurements, scale: str
 
 def are_proportions(values: Matrix) -> bool:
     """Batch correction can leave a few beta values just outside 0 to 1."""
+    if len(values) < _FEWEST_FEATURES or (sampled_rows(values) > 1).mean() > 0.5:
+        return False
     span = Range.of(values)
-    return len(values) >= _FEWEST_FEATURES and 0 <= span.low < 0.5 < span.high <= 1
+    return 0 <= span.low < 0.5 < span.high <= 1
 
 
 def _sequencing_signs(values: Matrix, features: Labels, names: list[str]) -> str:
