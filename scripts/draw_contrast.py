@@ -17,10 +17,11 @@ given, made, params = snakemake.input, snakemake.output, snakemake.params
 with job(snakemake) as files:
     study, results = files.load(given.study, Study), files.load(given.results, ContrastResults)
     design, rule = params.design, (params.fdr, params.list_log2_fc)
-    strongest = results.strongest
-    genes = cluster_changed(study, design.adjustment, strongest, on_lists(results.leading, *rule))
+    genes = cluster_changed(
+        study, design.adjustment, results.strongest, on_lists(results.leading, *rule)
+    )
     figures = chain(
-        contrast_figures.draw(study, results, strongest, design, *rule),
+        contrast_figures.draw(study, results, design, *rule),
         heat_maps.clustered(study, design, genes, *rule),
     )
     files.save(save_figures(figures, made.figures, params.formats, files.claim), made.saved)

@@ -1,19 +1,23 @@
 """Write summary.json, provenance.json and report.html."""
 
+from functools import partial
 from typing import Any
 
 from probewise.core import notes
 from probewise.formats.output.writing import write_json, write_text
 from probewise.models.gene_sets.over_representation import OverRepresentation
 from probewise.models.gene_sets.results import MatchedSets, SetResults
+from probewise.models.quality.controls import controls
 from probewise.models.quality.overview import Quality
 from probewise.models.results import ContrastResults, Weights
 from probewise.models.study import Study
 from probewise.models.variance.validation import Validation
 from probewise.models.variance.variance_function import VarianceFunction
 from probewise.report.changed_genes import ClusteredGenes
+from probewise.report.data.budget import Budget
 from probewise.report.page import study_page
 from probewise.report.provenance import Provenance
+from probewise.report.reported import ReportedContrast
 from probewise.report.summary import Findings, StudyFacts, summarize
 from probewise.stages.files import read_notes
 from probewise.stages.job import job
@@ -31,17 +35,20 @@ with job(snakemake) as files:
     quality = files.load(given.quality, Quality)
     known = covariates(plan.sheet, quality)
     study = files.load(given.study, Study)
-    results = files.by_name(contrasts, given.results, ContrastResults)
+    is_control, budget, fdr = controls(study), Budget.of(len(contrasts)), plan.settings.tests.fdr
+    reported = partial(ReportedContrast.of, budget=budget, controls=is_control, fdr=fdr)
+    results = files.abridged(contrasts, given.results, ContrastResults, reported)
     with notes.collect() as remarks:
         unmodelled = left_out(known, quality, plan.design)
         note_related_arrays(plan.sheet, quality, plan.design, plan.notes)
-        note_changed_controls(study, results, plan.settings.tests.fdr)
+        note_changed_controls(study, results, fdr)
     found = Findings(
         settings=plan.settings,
         simulated=plan.simulated,
         design=plan.design,
         facts=files.load(given.facts, StudyFacts),
         study=study,
+        controls=is_control,
         weights=files.load(given.weights, Weights),
         quality=quality,
         covariates=known,

@@ -167,7 +167,7 @@ rule write_report:
         ENVIRONMENT
     threads: min(1 + len(CONTRASTS) // 4, 4)
     resources:
-        mem_mb=memory(3, results=1.5),
+        mem_mb=memory(3, results=0.75),
         runtime=minutes(5),
     params:
         plan=plan,

@@ -5,23 +5,13 @@ from typing import Any
 import numpy as np
 
 from probewise.config.settings import TestSettings
-from probewise.core.arrays import Mask
 from probewise.models.genes.representatives import Genes
 from probewise.models.genes.results import disagreeing, gene_scores, on_lists
-from probewise.models.results import ContrastResults
-from probewise.models.scores import Scores
-
-
-def directions(chosen: Mask, scores: Scores) -> dict[str, Any]:
-    return {
-        "significant": chosen.sum(),
-        "up": (chosen & (scores.log2_fc > 0)).sum(),
-        "down": (chosen & (scores.log2_fc < 0)).sum(),
-    }
+from probewise.report.reported import ReportedContrast, directions
 
 
 def gene_summary(
-    genes: Genes | None, results: ContrastResults, settings: TestSettings
+    genes: Genes | None, results: ReportedContrast, settings: TestSettings
 ) -> dict[str, Any] | None:
     if not genes:
         return None

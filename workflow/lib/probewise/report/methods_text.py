@@ -184,7 +184,7 @@ def _model(found: Findings) -> list[str]:
 def _tests(found: Findings) -> list[str]:
     by_test: dict[str, list[str]] = {}
     for name, results in found.contrasts.items():
-        contrast, test = found.design.contrasts[name], results.tests[results.lead].sentence
+        contrast, test = found.design.contrasts[name], results.default_test.sentence
         if (threshold := found.settings.tests.min_log2_fc) and not contrast.joint:
             test += f", against a log2 fold change of {threshold:g} (McCarthy and Smyth 2009)"
         by_test.setdefault(test, []).append(contrast.description)

@@ -7,7 +7,8 @@ import numpy as np
 from probewise.design.model import Design
 from probewise.models.linear.least_squares import contrast_direction
 from probewise.models.quality.overview import Quality
-from probewise.models.results import ContrastResults, Weights
+from probewise.models.results import Weights
+from probewise.report.reported import ReportedContrast
 
 NEARLY_FULL = 0.9
 """An array that keeps this much of its part in a fold change was not down-weighted."""
@@ -32,7 +33,7 @@ class PoorArray:
 
 
 def describe_poor(
-    quality: Quality, design: Design, weights: Weights, contrasts: dict[str, ContrastResults]
+    quality: Quality, design: Design, weights: Weights, contrasts: dict[str, ReportedContrast]
 ) -> list[PoorArray]:
     matrix, groups, described = np.array(design.matrix), np.array(design.groups), []
     for array in quality.poor:
@@ -41,7 +42,7 @@ def describe_poor(
             equal = np.abs(contrast_direction(matrix, design.contrasts[name].array()))
             if equal[array].max() < 0.01 * equal.max():
                 continue
-            choice = results.tests[results.lead].choice
+            choice = results.default_test.choice
             if choice and choice.contrast_weights is not None:
                 parts[name] = ContrastShare(
                     float(abs(choice.contrast_weights[array])), float(equal[array])

@@ -18,17 +18,16 @@ from probewise.models.genes.representatives import Genes, study_genes
 from probewise.models.genes.results import on_lists
 from probewise.models.methods import METHODS
 from probewise.models.methods.lead import needs_caution
-from probewise.models.methods.method import Outcome
-from probewise.models.quality.controls import controls
 from probewise.models.quality.overview import Quality
 from probewise.models.quality.unmodelled import Covariate, Unmodelled
-from probewise.models.results import ContrastResults, Weights
+from probewise.models.results import Weights
 from probewise.models.study import Study
 from probewise.models.variance.validation import Validation
 from probewise.models.variance.variance_function import VarianceFunction
 from probewise.report.changed_genes import ClusteredGenes
-from probewise.report.gene_summary import directions, gene_summary
+from probewise.report.gene_summary import gene_summary
 from probewise.report.poor_arrays import describe_poor
+from probewise.report.reported import ReportedContrast, ReportedTest
 from probewise.report.set_summary import among_called, moved
 
 FORMAT_VERSION = 1
@@ -60,6 +59,7 @@ class Findings:
     design: Design
     facts: StudyFacts
     study: Study
+    controls: Mask
     weights: Weights
     quality: Quality
     covariates: list[Covariate]
@@ -68,17 +68,13 @@ class Findings:
     """The notes on batches and subjects, which the page also shows beside the arrays."""
     variance: VarianceFunction
     validation: Validation | None
-    contrasts: dict[str, ContrastResults]
+    contrasts: dict[str, ReportedContrast]
     clustered: dict[str, ClusteredGenes]
     sets: MatchedSets | None
     set_results: dict[str, SetResults]
     """By contrast; empty without gene sets."""
     over_representation: dict[str, OverRepresentation]
     notes: list[Note]
-
-    @cached_property
-    def controls(self) -> Mask:
-        return controls(self.study)
 
     @cached_property
     def genes(self) -> Genes | None:
@@ -134,10 +130,8 @@ def summarize(found: Findings) -> Json:
     return dict(plain(summary))
 
 
-def _contrast(found: Findings, contrast: Contrast, results: ContrastResults) -> Json:
+def _contrast(found: Findings, contrast: Contrast, results: ReportedContrast) -> Json:
     fdr, lead = found.settings.tests.fdr, results.leading
-    top = [gene for gene in results.strongest[:5] if lead.fdr[gene] <= fdr]
-    weighted, equal = results.weighted.fdr <= fdr, results.unweighted.fdr <= fdr
     return {
         "description": contrast.description,
         "vector": contrast.vector,
@@ -147,14 +141,10 @@ def _contrast(found: Findings, contrast: Contrast, results: ContrastResults) -> 
         "leading_test": results.lead,
         "leading_test_reason": results.reason,
         "trust": results.trust,
-        "caution": needs_caution(results.tests[results.lead]),
-        "strongest": found.study.names()[top],
-        "tests": {name: _test(name, test, fdr) for name, test in results.tests.items()},
-        "moderated_t_calls": {
-            "weighted": weighted.sum(),
-            "equal_weights": equal.sum(),
-            "both": (weighted & equal).sum(),
-        },
+        "caution": needs_caution(results.default_test),
+        "strongest": found.study.names()[results.strongest],
+        "tests": {name: _test(name, test) for name, test in results.tests.items()},
+        "moderated_t_calls": results.moderated_t_calls,
         "list_log2_fc": found.settings.tests.list_log2_fc,
         "listed": on_lists(lead, fdr, found.settings.tests.list_log2_fc).sum(),
         "genes": gene_summary(found.genes, results, found.settings.tests),
@@ -173,14 +163,8 @@ def _gene_sets(found: Findings, contrast: str) -> Json:
     }
 
 
-def _test(name: str, outcome: Outcome, fdr: float) -> Json:
-    scores = outcome.scores
-    record = {
-        "title": METHODS[name].title,
-        "tested": (~np.isnan(scores.p_value)).sum(),
-        **directions(scores.fdr <= fdr, scores),
-        "check": outcome.check,
-    }
-    if outcome.prior:
-        record["prior"] = {k: v for k, v in vars(outcome.prior).items() if k != "covariance"}
-    return record | (vars(outcome.choice) if outcome.choice else {})
+def _test(name: str, test: ReportedTest) -> Json:
+    record = {"title": METHODS[name].title, **test.counts, "check": test.check}
+    if test.prior:
+        record["prior"] = {k: v for k, v in vars(test.prior).items() if k != "covariance"}
+    return record | (vars(test.choice) if test.choice else {})

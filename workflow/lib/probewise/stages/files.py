@@ -19,6 +19,7 @@ from probewise.stages.reruns.folders import is_private
 from probewise.stages.reruns.receipts import CONTEXT, JobContext, Receipt, read_receipt
 
 Stored = TypeVar("Stored")
+Kept = TypeVar("Kept")
 
 
 @dataclass(frozen=True)
@@ -125,10 +126,20 @@ class Files:
     def by_name(
         self, names: Iterable[str], paths: list[str], kind: type[Stored]
     ) -> dict[str, Stored]:
+        return self.abridged(names, paths, kind, lambda whole: whole)
+
+    def abridged(
+        self,
+        names: Iterable[str],
+        paths: list[str],
+        kind: type[Stored],
+        keep: Callable[[Stored], Kept],
+    ) -> dict[str, Kept]:
+        """Load many files, and hold only what `keep` makes of each."""
         for path in paths:
             self.verify(path)
-        loaded = parallel.each(lambda path: storage.load(path, kind), paths)
-        return dict(zip(names, loaded, strict=True))
+        kept = parallel.each(lambda path: keep(storage.load(path, kind)), paths)
+        return dict(zip(names, kept, strict=True))
 
     def study(self) -> tuple[Study, Study | None]:
         """Load the inputs `study` and, if the job has them, `probes`."""

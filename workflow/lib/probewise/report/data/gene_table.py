@@ -4,18 +4,15 @@ import re
 
 import numpy as np
 
-from probewise.core import parallel
-from probewise.core.arrays import Index, Labels, Mask
+from probewise.core.arrays import Index, Labels
 from probewise.core.text import key
 from probewise.design.adjustment import adjusted
 from probewise.design.model import Adjustment
 from probewise.models.linear.least_squares import observed
-from probewise.models.quality.controls import controls_last
-from probewise.models.results import ContrastResults
-from probewise.models.scores import Scores
 from probewise.models.study import Study
 from probewise.report.data.budget import Budget
 from probewise.report.data.packing import floats, integers, logarithm, quantised, records, steps
+from probewise.report.reported import ReportedTest
 from probewise.report.summary import Json
 
 MOST_ANNOTATION, LONGEST_TEXT = 4, 80
@@ -24,47 +21,28 @@ NEW_SHARE = 0.5
 _ENTREZ = re.compile(r"entrez(gene)?(id)?|geneid|locuslink(id)?")
 _FIRST_NUMBER = re.compile(r"([0-9]{1,9})(?:$|\s*[/,;|])")
 
-Rankings = dict[str, dict[str, Index]]
-"""By contrast and test: the features that the page lists, strongest first and controls last."""
 
-
-def rankings(contrasts: dict[str, ContrastResults], controls: Mask, budget: Budget) -> Rankings:
-    def most(results: ContrastResults, method: str) -> int:
-        if method == results.lead:
-            return budget.leading_rows
-        return budget.other_rows // (len(results.tests) - 1)
-
-    def of_contrast(results: ContrastResults) -> dict[str, Index]:
-        return {
-            method: controls_last(test.scores.tested()[: most(results, method)], controls)
-            for method, test in results.tests.items()
-        }
-
-    return dict(zip(contrasts, parallel.each(of_contrast, contrasts.values()), strict=True))
-
-
-def carried_features(count: int, listed: Rankings, also: Index) -> Index:
+def carried_features(count: int, listed: list[Index], also: Index) -> Index:
     """Return the features that the page names, those that rank best in any test first."""
     best_rank = np.full(count, np.inf)
     best_rank[also] = count
-    for ranking in (ranking for tests in listed.values() for ranking in tests.values()):
+    for ranking in listed:
         best_rank[ranking] = np.minimum(best_rank[ranking], np.arange(len(ranking)))
     return np.argsort(best_rank, kind="stable")[: np.isfinite(best_rank).sum()]
 
 
-def ranked_scores(scores: Scores, rows: Index, place: Index) -> Json:
+def ranked_scores(test: ReportedTest, place: Index) -> Json:
     """Return one test. `place` is each feature's place among those that the page carries."""
-    upper = scores.of_rows(rows).columns().get("ci_high")
+    scores, upper = test.listed, test.listed.columns().get("ci_high")
     return {
-        "features": integers(place[rows]),
-        "log2_fc": floats(scores.log2_fc[rows]),
-        "margin": upper is not None and floats(upper - scores.log2_fc[rows]),
-        "statistic": floats(scores.statistic[rows]),
-        "log_p": floats(logarithm(scores.p_value[rows])),
-        "log_weighted_p": scores.weighs_fdr
-        and floats(logarithm(scores.weighted_p[rows].clip(max=1))),
-        "log_fdr": steps(logarithm(scores.fdr[rows])),
-        "tested": int((~np.isnan(scores.p_value)).sum()),
+        "features": integers(place[test.rows]),
+        "log2_fc": floats(scores.log2_fc),
+        "margin": upper is not None and floats(upper - scores.log2_fc),
+        "statistic": floats(scores.statistic),
+        "log_p": floats(logarithm(scores.p_value)),
+        "log_weighted_p": test.weighs_fdr and floats(logarithm(scores.weighted_p.clip(max=1))),
+        "log_fdr": steps(logarithm(scores.fdr)),
+        "tested": test.counts["tested"],
     }
 
 

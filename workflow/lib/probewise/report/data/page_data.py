@@ -7,7 +7,6 @@ from probewise.core.arrays import Index
 from probewise.formats.output.writing import plain
 from probewise.models.genes.results import on_lists
 from probewise.models.methods import METHODS
-from probewise.models.methods.method import Outcome
 from probewise.models.quality.overview import MEDIAN
 from probewise.models.quality.unmodelled import Covariate
 from probewise.report import overlap
@@ -19,12 +18,13 @@ from probewise.report.data.heat_map import heat_map_data, heat_map_features
 from probewise.report.data.packing import integers
 from probewise.report.data.set_table import set_data, set_features
 from probewise.report.names import group_colours
+from probewise.report.reported import ReportedTest
 from probewise.report.summary import Findings, Json
 
 
 def page_data(found: Findings) -> Json:
     study, budget, calls = found.study, Budget.of(len(found.contrasts)), _calls(found)
-    listed = gene_table.rankings(found.contrasts, found.controls, budget)
+    listed = [test.rows for own in found.contrasts.values() for test in own.tests.values()]
     called = np.flatnonzero(np.any(list(calls.values()), axis=0))
     also = np.r_[called, set_features(found), heat_map_features(found)]
     features = gene_table.carried_features(len(study.features), listed, also)
@@ -37,11 +37,13 @@ def page_data(found: Findings) -> Json:
             "name": name,
             "lead": results.lead,
             "calls": integers(calls[name][features]),
-            "backdrop": backdrop(results.leading, listed[name][results.lead], means, calls[name]),
+            "backdrop": backdrop(
+                results.leading, results.tests[results.lead].rows, means, calls[name]
+            ),
             "f_test": contrast.joint,
             "parts": [_terms(part, found.design.columns) for part in contrast.parts],
             "tests": {
-                method: gene_table.ranked_scores(test.scores, listed[name][method], place)
+                method: gene_table.ranked_scores(test, place)
                 | {"title": METHODS[method].title, "weights": _weighting(test)}
                 for method, test in results.tests.items()
             },
@@ -80,7 +82,7 @@ def _gene_layout(found: Findings) -> Json:
     return dict(layout, adjusted_for=found.design.adjusted_for)
 
 
-def _weighting(test: Outcome) -> str:
+def _weighting(test: ReportedTest) -> str:
     """Name the array weights that the test's fold changes rest on."""
     covariance = test.choice.covariance if test.choice else "array_weights"
     return {"array_weights": "published", "equal_weights": "equal"}.get(covariance, "guarded")

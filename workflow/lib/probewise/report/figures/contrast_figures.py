@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import matplotlib as mpl
 import numpy as np
 
-from probewise.core.arrays import Index, Vector
+from probewise.core.arrays import Vector
 from probewise.design.model import Design
 from probewise.models.methods import METHODS
 from probewise.models.results import ContrastResults
@@ -27,20 +27,19 @@ from probewise.report.names import BLUE, GREY, INK, RED, SKY
 def draw(
     study: Study,
     results: ContrastResults,
-    strongest: Index,
     design: Design,
     fdr: float,
     list_log2_fc: float = 0,
 ) -> Iterator[Plot]:
     scores, method = results.leading, METHODS[results.lead].title
-    top = strongest[:HEAT_MAP_ROWS]
+    top = results.strongest[:HEAT_MAP_ROWS]
     names = [short(name, 28) for name in study.names()[top]]
     yield _volcano(scores, fdr, method, top, names)
     yield _ma(study, scores, fdr)
     yield _p_values(scores, method)
     if len(results.tests) > 1:
         yield _agreement(results, fdr)
-    yield top_features(study, design, *heat_map_rows(strongest, scores, fdr, list_log2_fc))
+    yield top_features(study, design, *heat_map_rows(results.strongest, scores, fdr, list_log2_fc))
     if results.top_probes:
         yield _probes(results.top_probes, names)
     yield _weighting(results.unweighted, results.weighted, fdr)

@@ -12,8 +12,8 @@ from probewise.errors import listed
 from probewise.models.quality.confounding import UNEVEN, Balance, is_adjusted_for, sides
 from probewise.models.quality.controls import control_calls, hybridisation_controls
 from probewise.models.quality.unmodelled import Covariate
-from probewise.models.results import ContrastResults
 from probewise.models.study import Study
+from probewise.report.reported import ReportedContrast
 
 PAUSE_DAYS = 30
 """Scans with a longer pause between them belong to different periods."""
@@ -132,7 +132,7 @@ def _separate_times(balance: Balance) -> str:
     return " against ".join(" to ".join(map(str, sorted({own[0], own[-1]}))) for own in both)
 
 
-def note_changed_controls(study: Study, contrasts: dict[str, ContrastResults], fdr: float) -> None:
+def note_changed_controls(study: Study, contrasts: dict[str, ReportedContrast], fdr: float) -> None:
     # The spikes of two-colour arrays differ between the dyes by design.
     if study.intensities is not None:
         return
