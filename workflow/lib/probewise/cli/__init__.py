@@ -12,6 +12,7 @@ from pathlib import Path
 from probewise import SNAKEFILE, InputError, __version__
 from probewise.cli import console, home, init, launch, warm
 from probewise.cli.profile import with_slurm_profile
+from probewise.core.deferred import as_if_absent
 from probewise.stages import snakemake_internals as internals
 
 _RUN_HELP = """usage: probewise run [TARGET ...] [SNAKEMAKE OPTION ...]
@@ -135,6 +136,8 @@ def run(arguments: list[str]) -> None:
     if {"-h", "--help"} & set(arguments):
         print(_RUN_HELP, end="")
         return
+    # Neither this process nor a job uses BLAS's own threads, which take time to start.
+    os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
     with ExitStack() as stack:
         # The earlier it starts, the more it has imported when the first job comes.
         is_early = warm.is_surely_needed(arguments) and home.is_usable()
@@ -147,13 +150,14 @@ def run(arguments: list[str]) -> None:
         if starter:
             stack.enter_context(internals.scripts_run_by(starter.take))
         if is_early:
-            stack.enter_context(warm.without_pandas())
+            # Snakemake would load it only to see that none of our params is a data frame.
+            stack.enter_context(as_if_absent("pandas"))
         _run_snakemake(parser, options)
 
 
 def _parse(arguments: list[str]) -> tuple[argparse.ArgumentParser, argparse.Namespace]:
     # Start-up makes millions of objects that all stay; collecting among them only costs time.
-    gc.set_threshold(200_000)
+    gc.set_threshold(2_000_000)
     internals.check_version()
     from snakemake.utils import available_cpu_count
 

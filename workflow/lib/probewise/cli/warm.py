@@ -22,7 +22,6 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from importlib.abc import MetaPathFinder
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -123,32 +122,10 @@ def starter() -> Iterator[Starter | None]:
         os.waitpid(server, 0)
 
 
-class _NoPandasForJobs(MetaPathFinder):
-    def find_spec(self, name: str, *_: Any) -> None:
-        if name == "pandas" and threading.current_thread() is not threading.main_thread():
-            raise ModuleNotFoundError("probewise's own rules do without pandas", name=name)
-
-
-@contextmanager
-def without_pandas() -> Iterator[None]:
-    """Keep pandas from the threads in which Snakemake starts jobs.
-
-    Snakemake imports it if it can, in case a param is a data frame. None of ours is, and the first
-    job would wait a fifth of a second.
-    """
-    sys.meta_path.insert(0, finder := _NoPandasForJobs())
-    try:
-        yield
-    finally:
-        sys.meta_path.remove(finder)
-
-
 def _serve(line: socket.socket) -> None:
     """Fork a watcher for each request, and import while there is none."""
     on_interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
-    # The jobs keep BLAS to one thread anyway, and a fork would lose the others.
-    os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
     waiting = [*JOB_MODULES, *_PREPARATIONS]
     gc.disable()
     while True:

@@ -5,7 +5,10 @@ and each of these modules would cost them up to a fifth of a second.
 """
 
 import importlib
+import sys
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 _LOADING = threading.RLock()
@@ -19,6 +22,21 @@ class Deferred:
         # Blocks are worked on several threads, and none may meet a package that is half loaded.
         with _LOADING:
             return getattr(importlib.import_module(self._module), name)
+
+
+@contextmanager
+def as_if_absent(module: str) -> Iterator[None]:
+    """Keep others from loading a module that is optional to them, until we `reveal` it."""
+    sys.modules.setdefault(module, None)  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        reveal(module)
+
+
+def reveal(module: str) -> None:
+    if sys.modules.get(module) is None:
+        sys.modules.pop(module, None)
 
 
 special, sparse = Deferred("scipy.special"), Deferred("scipy.sparse")

@@ -20,6 +20,11 @@ def clean(cell: str) -> str:
     )
 
 
+def clean_all(cells: list[str]) -> list[str]:
+    whole = "".join(cells)
+    return list(map(str.strip if whole.isascii() and "'" not in whole else clean, cells))
+
+
 def key(name: str, ignored: str = "#") -> str:
     """Return a column's name without case, spacing or the `ignored` marks.
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from probewise.core.arrays import Labels, Matrix, Vector
+from probewise.core.deferred import reveal
 from probewise.errors import InputError, listed
 
 _SUM_OF_NAMES = re.compile(r" *[A-Za-z]\w* *(\+ *[A-Za-z]\w* *)*", re.ASCII)
@@ -77,6 +78,7 @@ def _code_sum(frame: Frame) -> Coding:
 
 
 def parse_any(text: str) -> Formula:
+    reveal("pandas")
     import formulaic
     import pandas as pd
     from formulaic.errors import FormulaicError

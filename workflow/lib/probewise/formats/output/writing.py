@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import fields, is_dataclass
-from itertools import chain, groupby
+from itertools import groupby
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -91,8 +91,10 @@ def _lines(columns: list[Any], empty: str) -> bytes:
             parts.append(np.tile(_PLACEHOLDER, (len(column), 1)))
     letters = np.hstack(parts)
     letters[:, -1] = ord("\n")
-    cells = tuple(chain.from_iterable(zip(*texts, strict=True)))
-    return letters.tobytes().translate(None, b"\0") % cells
+    cells = [b""] * (len(letters) * len(texts))
+    for place, column in enumerate(texts):
+        cells[place :: len(texts)] = column
+    return letters.tobytes().translate(None, b"\0") % tuple(cells)
 
 
 def _text(pairs: list[tuple[str, Any]], empty: str) -> Iterable[bytes]:

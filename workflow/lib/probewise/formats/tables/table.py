@@ -13,7 +13,7 @@ import numpy as np
 
 from probewise.core.arrays import Index, Labels, Mask, Matrix, labels
 from probewise.core.deferred import pa
-from probewise.core.text import clean, matching
+from probewise.core.text import clean_all, matching
 from probewise.errors import InputError, did_you_mean, listed
 from probewise.formats.files.source import Source, as_text, read_bytes, reading, tell_of_code_page
 from probewise.formats.tables import dialect, numbers, rows
@@ -62,9 +62,9 @@ class Table:
 
     def text(self, column: int) -> Labels:
         if len(self.lines) <= _FEW_ROWS:
-            return labels([clean(cell) for cell in self.columns[column].to_pylist()])
+            return labels(clean_all(self.columns[column].to_pylist()))
         cells = self.columns[column].dictionary_encode().combine_chunks()
-        distinct = labels([clean(cell) for cell in cells.dictionary.to_pylist()])
+        distinct = labels(clean_all(cells.dictionary.to_pylist()))
         return distinct[np.from_dlpack(cells.indices).astype(np.intp)]
 
     def rows(self, part: slice) -> Self:

@@ -36,9 +36,9 @@ class VarianceFunction:
     def at(self, intensity: Matrix) -> Matrix:
         """Interpolate many values, faster for the even grid. A missing one gets the median."""
         missing, grid = np.isnan(intensity), self.intensity
-        inside = np.clip(np.where(missing, grid[0], intensity), grid[0], grid[-1])
+        inside = np.fmin(np.fmax(intensity, grid[0]), grid[-1])
         variance = Bins.of(inside, grid).at_points(self.variance)
-        return np.where(missing, np.median(self.variance), variance)
+        return np.where(missing, np.median(self.variance), variance) if missing.any() else variance
 
 
 def bin_moments(grid: Vector, x: Vector, z: Vector) -> Matrix:
