@@ -275,6 +275,23 @@ def test_a_written_table_reads_back_and_holds_no_formula(folder, rows):
     assert not any(re.match(r"[=@].|[+-].*\(", cell) for cell in cells)
 
 
+def test_cells_of_any_kind_are_written_in_their_places(folder):
+    columns = {
+        "id": labels(["100%b", "", "a\0b"]),
+        "x": np.array([1.5, np.nan, -0.0]),
+        "n": np.array([-12, 7, 7]),
+        "mixed": labels([3, "%s", None]),
+        "y": np.array([1e-30, 2e5, np.inf]),
+    }
+    write_table(columns, "out.tsv")
+    assert (folder / "out.tsv").read_text().splitlines() == [
+        "id\tx\tn\tmixed\ty",
+        "100%b\t1.5\t-12\t3\t1e-30",
+        "NA\tNA\t7\t%s\t200000",
+        "a\0b\t0\t7\tNone\tinf",
+    ]
+
+
 @given(st.lists(st.sampled_from(["a", "b", "a.1", "a.2", "a.1.1"]), max_size=12))
 def test_unique_names_keep_each_first_use(names):
     unique = list(made_unique(labels(names)))

@@ -5,7 +5,9 @@ import shutil
 import sys
 
 import pytest
+from snakemake.cli import parse_args
 
+from probewise import cli
 from support.running import PROBEWISE, call, configure, visible
 from support.studies import matrix_study
 
@@ -16,6 +18,7 @@ ENDINGS = {
     "raise SystemExit('Error: refused')": 1,
     "raise SystemExit(3)": 3,
     "import os; os.kill(os.getpid(), 9)": -9,
+    "import os; os._exit(0)": 0,
     "import sys; sys.mark = 1": 0,
     "import sys; sys.exit(hasattr(sys, 'mark'))": 0,
 }
@@ -40,6 +43,13 @@ def test_each_job_is_a_process_of_its_own_with_its_words_and_its_status(folder):
     assert lines[:2] == [f"ran ['job.py'] {folder / 'scratch'}", "Error: refused"]
     # The last job finds the warm process gone, and is left to Snakemake.
     assert json.loads(lines[2]) == [*ENDINGS.values(), None]
+
+
+@pytest.mark.parametrize(("given", "kept"), [([], None), (["--max-jobs-per-timespan", "2/1s"], 2)])
+def test_a_local_run_has_no_rate_limit_but_the_users(given, kept):
+    parser, options = parse_args(given)
+    cli._lift_rate_limit(parser, options)
+    assert getattr(options.max_jobs_per_timespan, "max_jobs", None) == kept
 
 
 def test_a_warm_and_a_cold_run_give_the_same_bytes(folder, monkeypatch):

@@ -79,8 +79,8 @@ def _options(
 
 
 def _table(scores: Scores, intensity: Vector, features: pd.Index) -> pd.DataFrame:
-    columns = {"log2_fc": scores.log2_fc, "mean_intensity": intensity} | scores.columns()
-    return pd.DataFrame(columns, features)
+    columns = {"log2_fc": scores.log2_fc, "mean_intensity": intensity.copy()} | scores.columns()
+    return pd.DataFrame(columns, features, copy=False)
 
 
 def _question(given: Arguments, contrast: Any, min_log2_fc: float) -> Matrix:

@@ -161,8 +161,8 @@ def _watch(request: bytes, descriptors: list[int], on_interrupt: Any) -> NoRetur
         # The next job need not wait until the system has cleared this one's memory away.
         os.write(reply, b"%d\n" % _status_of(script))
         os._exit(0)
-    if status := os.waitstatus_to_exitcode(os.waitpid(job, 0)[1]):
-        os.write(reply, b"%d\n" % status)
+    with suppress(BrokenPipeError):
+        os.write(reply, b"%d\n" % os.waitstatus_to_exitcode(os.waitpid(job, 0)[1]))
     os._exit(0)
 
 

@@ -1,0 +1,86 @@
+"""What contrasts share, and the short cuts of the fits, change no result."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from probewise.formats.output import storage
+from probewise.models.fitting import Estimation, fit_model, study_model
+from probewise.models.linear.least_squares import residual_space
+from probewise.models.methods import METHODS
+from probewise.models.methods.method import Options
+from probewise.models.results import StudyPriors
+from probewise.models.scores import NOMINAL, benjamini_hochberg, called
+from probewise.models.study import Study
+from probewise.models.variance import prior
+from probewise.report.data.budget import Budget
+from probewise.report.reported import ReportedContrast
+from probewise.stages.contrast import Question, run_tests
+from probewise.stages.fitting import prepare_tests
+from support.studies import features, two_groups
+
+DESIGN, TESTS = np.eye(3).repeat(4, axis=0), ["lmw", "moderated_t", "t"]
+CONTRASTS = {"t": np.array([0.0, 1, -1]), "F": np.array([[1.0, -1, 0], [1, 0, -1]]).T}
+
+
+def three_groups(how):
+    rng = np.random.default_rng(3)
+    values = features(rng, two_groups(6), 3000)
+    values[:150, 4:8] += 2
+    values[rng.random(values.shape) < 0.01] = np.nan
+    study = Study(list("abcdefghijkl"), np.arange(len(values)), values)
+    return fit_model(study_model(study, None, DESIGN), how)[0]
+
+
+@pytest.mark.parametrize("kind", CONTRASTS)
+@pytest.mark.parametrize(
+    "how",
+    [Estimation(), Estimation(blocks=np.arange(12) % 4), Estimation(genes=np.arange(3000) // 2)],
+    ids=["plain", "blocks", "spots"],
+)
+def test_stored_residuals_give_the_tests_of_a_fresh_model(tmp_path, how, kind):
+    model, contrast = three_groups(how), CONTRASTS[kind]
+    storage.save(prepare_tests(replace(model), TESTS, Options()), path := tmp_path / "priors.npz")
+    question = Question("c", contrast, TESTS, False)
+    results = run_tests(replace(model), storage.load(path, StudyPriors), question, Options())
+    for name in TESTS:
+        fresh = replace(model)
+        fresh.estimate(contrast)
+        alone = METHODS[name].test(fresh, contrast, Options()).scores.columns()
+        for column, values in results.tests[name].scores.columns().items():
+            assert_allclose(values, alone[column], rtol=1e-9, err_msg=f"{name}: {column}")
+    equal = METHODS["moderated_t"].test(replace(model).unweighted, contrast, Options())
+    assert_allclose(results.unweighted.p_value, equal.scores.p_value, rtol=1e-9)
+
+
+def test_the_report_counts_all_features_though_it_keeps_few():
+    model, question = three_groups(Estimation()), Question("c", CONTRASTS["t"], TESTS, False)
+    results = run_tests(model, prepare_tests(model, TESTS, Options()), question, Options())
+    budget = replace(Budget.of(1), leading_rows=30, other_rows=20)
+    reported = ReportedContrast.of(results, budget, np.zeros(3000, bool), 0.05)
+    for name, test in reported.tests.items():
+        whole = results.tests[name].scores
+        assert test.counts["significant"] == (whole.fdr <= 0.05).sum() > 100
+        assert_array_equal(
+            test.listed.fdr, np.sort(whole.fdr)[: 30 if name == results.lead else 10]
+        )
+
+
+def test_a_trial_on_some_features_leads_to_the_same_prior(monkeypatch):
+    design = two_groups(3)
+    values = features(np.random.default_rng(4), design, 16_000)
+    given = values @ residual_space(design), values.mean(axis=1), np.linspace(6, 12, 4)
+    direct = prior.fit_prior_and_covariance(*given)
+    monkeypatch.setattr(prior, "_FEWEST_IN_TRIAL", 1000)
+    tried = prior.fit_prior_and_covariance(*given)
+    assert tried.iterations < direct.iterations
+    for part in ("covariance", "log_variance", "df"):
+        assert_allclose(getattr(tried, part), getattr(direct, part), atol=1e-6)
+
+
+@pytest.mark.parametrize("power", [1, 3, 30])
+def test_the_calls_are_those_of_benjamini_and_hochberg(power):
+    p_value = np.r_[np.random.default_rng(5).random(500).round(3) ** power, [np.nan] * 200]
+    assert_array_equal(called(p_value), benjamini_hochberg(p_value) <= NOMINAL)
