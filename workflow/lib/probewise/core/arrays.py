@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from probewise.core import parallel
+
 Vector = NDArray[np.floating[Any]]
 Matrix = NDArray[np.floating[Any]]
 Index = NDArray[np.integer[Any]]
@@ -40,11 +42,14 @@ def row_dots(left: Matrix, right: Matrix) -> Vector:
 def row_means(matrix: Matrix) -> Vector:
     """Return each row's mean over its observed values; NaN for a row with none."""
     means, step = np.empty(len(matrix)), max((1 << 18) // matrix.shape[1], 1)
-    for start in range(0, len(matrix), step):
+
+    def fill(start: int) -> None:
         block, own = matrix[start : start + step], means[start : start + step]
         own[:] = row_sums(block) / block.shape[1]
         gaps = block[np.isnan(own)]
         own[np.isnan(own)] = ratio(np.nansum(gaps, axis=1), (~np.isnan(gaps)).sum(axis=1))
+
+    parallel.each(fill, range(0, len(matrix), step))
     return means
 
 

@@ -142,7 +142,8 @@ def generalised_effects(
             own = np.broadcast_arrays(*hypothesis.summarize(estimates, covariance))
             effects[:, rows] += np.where(share > 0, share * own, 0)
 
-    # Each feature with gaps has a covariance of its own among the contrasts.
-    width = max(values.shape[1], hypothesis.rank**2 // 4)
+    # A value is used once for each class, so large blocks serve. But each feature with gaps has a
+    # covariance of its own among the contrasts.
+    width = max(values.shape[1], hypothesis.rank**2) // 4
     parallel.each(fit_block, parallel.blocks(len(values), width))
     return effects
