@@ -28,17 +28,18 @@ class FittedModel:
     """The same model for the probes behind the features."""
     sets: Index | None = None
     """In a model of probes: the feature that each belongs to."""
-    _fits: dict[bytes, LinearFit] = field(default_factory=dict, init=False, repr=False)
+    _fits: dict[bytes | None, LinearFit] = field(default_factory=dict, init=False, repr=False)
+    """By contrast. That of None gives the residuals, which no contrast changes."""
 
     @property
     def residuals(self) -> LinearFit:
-        if not self._fits:
+        if None not in self._fits:
             self.recall(fit_linear(self.linear))
-        return next(iter(self._fits.values()))
+        return self._fits[None]
 
     def recall(self, residuals: LinearFit) -> None:
-        """Take the residuals from an earlier fit of this very model. No contrast changes them."""
-        self._fits[b""] = residuals
+        """Take the residuals from an earlier fit of this very model."""
+        self._fits[None] = residuals
 
     @property
     def weights_estimated(self) -> bool:
@@ -82,6 +83,6 @@ class FittedModel:
         """Return the weighted least-squares fit of a contrast. The tests share it."""
         key = bytes([contrast.ndim]) + contrast.tobytes()
         if key not in self._fits:
-            earlier = self.residuals if self._fits else None
-            self._fits[key] = fit_linear(self.linear, contrast, earlier)
+            self._fits[key] = fit_linear(self.linear, contrast, self._fits.get(None))
+            self._fits.setdefault(None, self._fits[key])
         return self._fits[key]

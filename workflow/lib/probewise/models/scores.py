@@ -88,6 +88,7 @@ def benjamini_hochberg(p_value: Vector) -> Vector:
 
 def called(p_value: Vector) -> Mask:
     """Mark the features that pass Benjamini and Hochberg's FDR at the nominal level."""
+    # Only the p-values below that level need sorting.
     small, tested = np.sort(p_value[p_value <= NOMINAL]), (~np.isnan(p_value)).sum()
     passing = small[small * tested / np.arange(1, len(small) + 1) <= NOMINAL]
     return p_value <= passing.max(initial=-1)

@@ -229,7 +229,7 @@ def fit_linear(
 
     def fit_block(rows: slice) -> None:
         values, projection = model.project(rows)
-        if not residuals:
+        if residuals is None:
             squares[rows] = projection.sum_of_squares(values - projection.fitted(values))
             df[rows] = projection.df
         if hypothesis:
@@ -238,8 +238,9 @@ def fit_linear(
     rank = hypothesis.rank if hypothesis else 1
     is_shared = rank == 1 or (model.spot_weights is None and model.complete().all())
     parallel.each(fit_block, model.blocks(1 if is_shared else rank))
-    if model.within and not residuals:
-        squares += model.within.squares @ model.array_weights
-        df += model.within.df
-    residuals = residuals or LinearFit.of_residuals(squares, df)
+    if residuals is None:
+        if model.within:
+            squares += model.within.squares @ model.array_weights
+            df += model.within.df
+        residuals = LinearFit.of_residuals(squares, df)
     return hypothesis.fit(residuals, effects) if hypothesis else residuals

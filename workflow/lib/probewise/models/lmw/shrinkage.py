@@ -4,8 +4,6 @@ Among features of like intensity, the tests' normal scores follow z ~ sum_k pi_k
 Given its component, a feature's expected true change is tau_k^2 / (1 + tau_k^2) of its estimate.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from probewise.core.arrays import Matrix, Vector, mid_ranks
@@ -24,16 +22,14 @@ def shrinkage(p_value: Vector, intensity: Vector) -> Vector:
     z = np.minimum(-special.ndtri(p_value[tested] / 2), _GRID[-1])
     centres = (np.arange(INTENSITY_CLASSES) + 0.5) / INTENSITY_CLASSES
     classes = Bins.of(mid_ranks(intensity[tested]).clip(centres[0], centres[-1]), centres)
-    # Each feature has a part in the two nearest classes, whose grids lie end to end.
-    starts = len(_GRID) * classes.left
-    parts = (starts, 1 - classes.fraction), (starts + len(_GRID), classes.fraction)
+    # Each feature has a part in the two nearest classes.
+    parts = (classes.left, 1 - classes.fraction), (classes.left + 1, classes.fraction)
     nearest, size = np.rint(z / _GRID[1]).astype(np.intp), INTENSITY_CLASSES * len(_GRID)
-    counts = np.add(*(np.bincount(start + nearest, part, size) for start, part in parts))
-    curves, along = _true_shares(counts.reshape(-1, len(_GRID))).ravel(), Bins.of(z, _GRID)
-    share = np.full(len(p_value), np.nan)
-    share[tested] = sum(
-        part * replace(along, left=start + along.left).at_points(curves) for start, part in parts
-    )
+    counts = np.add(*(np.bincount(own * len(_GRID) + nearest, part, size) for own, part in parts))
+    curves, along = _true_shares(counts.reshape(-1, len(_GRID))), Bins.of(z, _GRID)
+    slopes, share = np.diff(curves), np.where(tested, 0, np.nan)
+    for own, part in parts:
+        share[tested] += part * (curves[own, along.left] + along.fraction * slopes[own, along.left])
     return share
 
 

@@ -157,7 +157,7 @@ def fit_prior_and_covariance(residuals: Matrix, intensity: Vector, knots: Vector
     """Fit Sigma_A, m and nu to residuals (features x d). Return None if Sigma_A is singular."""
     (count, d), knots = residuals.shape, _supported(knots, intensity)
     optimum = _maximise_jointly(residuals, intensity, knots, "The covariance between arrays")
-    if not optimum:
+    if optimum is None:
         return None
     covariance = spectral(np.exp, optimum.point[: d * d].reshape(d, d))
     scale = np.trace(covariance) / d
