@@ -58,7 +58,8 @@ def under_plain_snakemake(folder: Path) -> None:
 
 def many_arrays(folder: Path) -> None:
     few, many = (write_series(folder / str(arrays), arrays) for arrays in (200, 2000))
-    _compare("2,000 arrays", [[_run(many), _run(few)]], "200 arrays", "12", _largest_job(many))
+    turns = [[_run(many), _run(few)] for _ in range(3)]
+    _compare("2,000 arrays", turns, "200 arrays", "12", _largest_job(many))
 
 
 def many_levels(folder: Path) -> None:

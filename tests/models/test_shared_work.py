@@ -8,13 +8,14 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from probewise.formats.output import storage
 from probewise.models.fitting import Estimation, fit_model, study_model
-from probewise.models.linear.least_squares import residual_space
+from probewise.models.linear.least_squares import LinearModel, residual_space
 from probewise.models.methods import METHODS
 from probewise.models.methods.method import Options
 from probewise.models.results import StudyPriors
 from probewise.models.scores import NOMINAL, benjamini_hochberg, called
 from probewise.models.study import Study
 from probewise.models.variance import prior
+from probewise.models.variance.variance_function import _unmixing
 from probewise.report.data.budget import Budget
 from probewise.report.reported import ReportedContrast
 from probewise.stages.contrast import Question, run_tests
@@ -78,6 +79,15 @@ def test_a_trial_on_some_features_leads_to_the_same_prior(monkeypatch):
     assert tried.iterations < direct.iterations
     for part in ("covariance", "log_variance", "df"):
         assert_allclose(getattr(tried, part), getattr(direct, part), atol=1e-6)
+
+
+@pytest.mark.parametrize("each", [4, 40])
+def test_squares_are_unmixed_by_the_inverse_of_the_mixing(each):
+    rng, design = np.random.default_rng(6), two_groups(each)
+    weights, squares = rng.uniform(0.8, 1.25, 2 * each), rng.chisquare(1, (5, 2 * each))
+    scaled = design * np.sqrt(weights)[:, None]
+    mixing = (np.eye(2 * each) - scaled @ np.linalg.pinv(scaled)) ** 2
+    assert_allclose(_unmixing(LinearModel(squares, design, weights))(squares) @ mixing, squares)
 
 
 @pytest.mark.parametrize("power", [1, 3, 30])

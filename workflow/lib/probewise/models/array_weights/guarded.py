@@ -43,7 +43,7 @@ def independent_features(model: LinearModel) -> float:
     free = d * (d + 1) / 2 - arrays
     if free <= 0 or len(x) < 2 * d:
         return UNKNOWN_WORTH
-    unevenness = ((d * x.T @ x / len(x) - np.eye(d)) ** 2).sum()
+    unevenness = ((d * (x.T @ x) / len(x) - np.eye(d)) ** 2).sum()
     return float(min(free * 2 * d / (d + 2) / max(unevenness, 1e-12), len(model.values)))
 
 

@@ -93,7 +93,10 @@ def _coded(matrix: Matrix, coding: Matrix) -> Matrix:
     last, levels = coding[:, 0] < 0, coding.argmax(axis=1)
     for _ in range(2):
         sums = np.zeros((coding.shape[1], matrix.shape[1]))
-        np.add.at(sums, levels[~last], matrix[~last])
+        if len(sums) == len(coding) - 1:  # Each array is a level, so nothing is to be added.
+            sums[levels[~last]] = matrix[~last]
+        else:
+            np.add.at(sums, levels[~last], matrix[~last])
         matrix = (sums - matrix[last].sum(axis=0)).T
     return matrix
 

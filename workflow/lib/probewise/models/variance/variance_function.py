@@ -4,13 +4,14 @@ Squared residuals are recombined into values Z with expectation sigma^2(X), whic
 features' own means, and Z is smoothed on the intensity X.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from probewise.core import notes, parallel
-from probewise.core.arrays import Mask, Matrix, Vector, ratio, row_sums
+from probewise.core.arrays import Mask, Matrix, Vector, ratio, row_dots, row_sums
 from probewise.core.binning import Bins, spanning
 from probewise.errors import InputError
 from probewise.models.linear.least_squares import NO_VARIANCE, LinearModel, column_space
@@ -112,7 +113,7 @@ def across_arrays(
         z = ratio(squares, np.where(share > 1e-8, share, 0))
         regular = np.broadcast_to((weights == common.weights).all(axis=1), len(values))
         if unmix is not None:
-            z[regular] = squares[regular] @ unmix
+            z[regular] = unmix(squares[regular])
         varies = row_sums(squares) > NO_VARIANCE * projection.df
         x = fitted if intensity is None else intensity[rows]
         used = varies[:, None] & ~np.isnan(z + x)
@@ -136,15 +137,23 @@ def across_arrays(
     return VarianceFunction(grid[covered], smooth(grid[covered], moments[:, covered], bandwidth))
 
 
-def _unmixing(model: LinearModel) -> Matrix | None:
-    """Return [(I - H) * (I - H)]^-1, which for one group is eq. 3, if it can be trusted."""
+def _unmixing(model: LinearModel) -> Callable[[Matrix], Matrix] | None:
+    """Return the product with [(I - H) * (I - H)]^-1, eq. 3 for one group, if it can be trusted."""
     scaled = column_space(model.design * np.sqrt(model.array_weights)[:, None])
     mixing = (np.eye(len(scaled)) - scaled @ scaled.T) ** 2
     if np.linalg.eigvalsh(mixing)[0] < 1e-3:
         return None
     # A group that one array dominates is all but a group of two: even its total Z can be negative.
     unmix = np.linalg.inv(mixing)
-    return unmix if (unmix.sum(axis=1) > 0).all() else None
+    if not (unmix.sum(axis=1) > 0).all():
+        return None
+    (arrays, size), diagonal = scaled.shape, 1 - 2 * row_dots(scaled, scaled)
+    if arrays < 4 * size**2 or diagonal.min() < 0.5:
+        return lambda squares: squares @ unmix
+    # The mixing M is D + K K', so M^-1 = D^-1 - M^-1 K K' D^-1. Among many arrays, K is narrow.
+    k = (scaled[:, :, None] * scaled[:, None, :]).reshape(arrays, -1)
+    unmixed_k = unmix @ k
+    return lambda squares: (squares - squares @ unmixed_k @ k.T) / diagonal
 
 
 def constant(variance: VarianceFunction, intensity: Vector) -> VarianceFunction:
