@@ -80,7 +80,7 @@ def many_contrasts(folder: Path) -> None:
 
 
 SERIES_RUNS: dict[str, Callable[[Path], None]] = {
-    "series_12": partial(beside_r, 12, 1, 5, 2.5),
+    "series_12": partial(beside_r, 12, 1, 15, 2.5),
     "series_90": partial(beside_r, 90, 29, 3, 1.5),
     "series_400": partial(beside_r, 400, 1, 3, 1.25),
     "series_plain": under_plain_snakemake,
