@@ -26,7 +26,7 @@ _PLAIN_EXPONENTS = range(-4, 3)
 _DECIMALS = DIGITS - 1 - _PLAIN_EXPONENTS[0]
 _WORDS = 6
 _LONGEST = 4 * _WORDS - 1
-_AT_A_TIME = 16_000
+CELLS_AT_A_TIME = 16_000
 """So many numbers, with what is made of them, fit the processor's cache."""
 
 
@@ -34,8 +34,8 @@ def padded_text(values: Matrix) -> NDArray[np.uint8]:
     """Return each row's numbers as letters, with empty bytes among them and a tab after each."""
     flat = np.add(values, 0.0, order="C").ravel()  # Adding 0 turns -0 into 0.
     words = np.empty((len(flat), _WORDS), np.uint32)
-    for start in range(0, len(flat), _AT_A_TIME):
-        _write(flat[start : start + _AT_A_TIME], words[start : start + _AT_A_TIME])
+    for start in range(0, len(flat), CELLS_AT_A_TIME):
+        _write(flat[start : start + CELLS_AT_A_TIME], words[start : start + CELLS_AT_A_TIME])
     return words.view(np.uint8).reshape(len(values), -1)
 
 

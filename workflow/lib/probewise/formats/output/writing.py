@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from probewise.formats.output.decimals import padded_text
+from probewise.formats.output.decimals import CELLS_AT_A_TIME, padded_text
 
 Target = str | PathLike[str]
 Column = NDArray[Any] | Sequence[str]
@@ -24,7 +24,6 @@ Columns = Mapping[str, Column] | Sequence[tuple[str, Column]]
 _FORMULA = re.compile(r"[=@].|[+-].*[(|!=]|[+-][\w.$]+ *[-+*/^&] *[\w$]")
 _SPECIAL = ("\0=", "\0@", "\0+", "\0-", '"', "\t", "\n", "\r")
 _PLACEHOLDER = np.frombuffer(b"%b\t", np.uint8)
-_CELLS_AT_A_TIME = 16_000
 _FEWEST_ROWS = 200
 """Taken from each column at once, however many columns there are."""
 
@@ -99,7 +98,7 @@ def _lines(columns: list[Any], empty: str) -> bytes:
 
 def _text(pairs: list[tuple[str, Any]], empty: str) -> Iterable[bytes]:
     yield ("\t".join(text_cell(name) for name, _ in pairs) + "\n").encode()
-    step = max(_CELLS_AT_A_TIME // len(pairs), _FEWEST_ROWS)
+    step = max(CELLS_AT_A_TIME // len(pairs), _FEWEST_ROWS)
     for start in range(0, len(pairs[0][1]), step):
         yield _lines([column[start : start + step] for _, column in pairs], empty)
 

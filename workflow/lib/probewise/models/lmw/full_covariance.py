@@ -108,7 +108,8 @@ def generalised_residuals(
 ) -> LinearFit:
     """Return Q = x' Sigma_A^-1 x, blended over the classes by each feature's shares in them."""
     whitenings = [space @ spectral(lambda roots: roots**-0.5, own) for own in covariances]
-    forms, (squares, df) = [own @ own.T for own in whitenings], np.zeros((2, len(values)))
+    forms = [precision(space, own) for own in covariances]
+    squares, df = np.zeros((2, len(values)))
 
     def fit_block(rows: slice) -> None:
         block = values[rows]

@@ -54,7 +54,7 @@ class GroupedArrays:
     def axis(self, most: int = MOST_LABELS, margin: float = 0.7) -> Axis:
         """Return an axis that names the arrays or, if there are too many, their groups."""
         count, label = len(self.samples), ""
-        ticks, names = list(self.places[self.order]), [self.samples[a] for a in self.order]
+        ticks, names = list(np.arange(count, dtype=float)), [self.samples[a] for a in self.order]
         if count > most:
             label, names = f"{count} arrays, by group", self.names * (len(self.names) <= most)
             ticks = [self.places[self.groups == group].mean() for group in range(len(names))]
